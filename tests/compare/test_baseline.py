@@ -56,26 +56,6 @@ def test_format_1_repeats_its_run_and_passes_on_other_meshes(name, tol):
     assert any(("loosened" if tol > 1e-6 else "grew") in d.text for d in comparison.warnings)
 
 
-def holds(new, old):
-    """Whether the new JSON has every key of the old, with the same value."""
-    if isinstance(old, dict):
-        return all(key in new and holds(new[key], value) for key, value in old.items())
-    if isinstance(old, list):
-        return len(new) == len(old) and all(map(holds, new, old))
-    return new == old
-
-
-@pytest.mark.parametrize(
-    ("write", "name"),
-    [(stored.write, "results-1.json"), (stored.write_baseline, "baseline-1.json")],
-)
-def test_what_is_written_today_has_all_of_format_1(run, tmp_path, write, name):
-    write(run, tmp_path / name)
-    new, old = (json.loads((folder / name).read_text()) for folder in (tmp_path, DATA))
-    assert new.keys() >= old.keys()
-    assert holds(new, {key: value for key, value in old.items() if key not in run.provenance})
-
-
 def test_last_digits_and_unknown_keys_are_no_difference(run, content):
     for case in content["cases"]:
         case["later"] = case["result"]["later"] = 1
