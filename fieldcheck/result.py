@@ -51,6 +51,9 @@ class Result:
     notes: tuple[str, ...] = ()
     field: Field | None = dataclasses.field(default=None, compare=False, repr=False)
     """For our own plots and exports. It is not stored, and not part of the public interface."""
+    ranked: Mapping[str, str] = dataclasses.field(default_factory=dict, compare=False, repr=False)
+    """Once a sweep's modes have crossed, the names of their quantities in falling order, which
+    are those that a formula means. Like `field`, this is neither stored nor public."""
 
     def __getitem__(self, quantity: str) -> Bracket:
         if quantity not in self.quantities:

@@ -13,7 +13,7 @@ from fieldcheck.geometry.structure import Structure
 from fieldcheck.result import Result
 
 Packed: TypeAlias = dict[str, Any]
-"""A result's stored form, and what each bracket's width is measured against."""
+"""A result's stored form, with what that leaves out: its brackets' scales and its modes' ranks."""
 
 
 def solved(structures: Sequence[Structure], tol: float, note: str | None) -> list[Packed]:
@@ -29,7 +29,7 @@ def scored(file: FormulaFile, structure: Structure, result: Result) -> Packed:
         if formula.structure.name != structure.name:
             continue
         try:
-            own = score(formula, structure, result.quantities)
+            own = score(formula, structure, result.quantities, result.ranked)
         except Exception as error:
             if formula.in_range(structure):
                 raise FieldcheckError(f"{formula.name}: {file.explain(error)}") from error
@@ -43,11 +43,12 @@ def scored(file: FormulaFile, structure: Structure, result: Result) -> Packed:
 def packed(result: Result) -> Packed:
     """Through JSON already, so that a number which cannot be stored fails its own case."""
     scales = {name: q.scale for name, q in result.quantities.items() if q.scale is not None}
-    return dict(json.loads(json.dumps(result.to_dict() | {"scales": scales}, allow_nan=False)))
+    content = result.to_dict() | {"scales": scales, "ranked": dict(result.ranked)}
+    return dict(json.loads(json.dumps(content, allow_nan=False)))
 
 
 def unpacked(content: Packed) -> Result:
     """The result again."""
     result = Result.from_dict(content)
     scaled = {name: replace(result[name], scale=s) for name, s in content["scales"].items()}
-    return replace(result, quantities={**result.quantities, **scaled})
+    return replace(result, quantities={**result.quantities, **scaled}, ranked=content["ranked"])

@@ -45,17 +45,26 @@ def relative_error(value: float, truth: Bracket) -> float | None:
     return None if value else 0.0
 
 
-def score(formula: Formula, structure: Structure, quantities: Mapping[str, Bracket]) -> list[Check]:
+def score(
+    formula: Formula,
+    structure: Structure,
+    quantities: Mapping[str, Bracket],
+    ranked: Mapping[str, str] | None = None,
+) -> list[Check]:
     """A check for each quantity that both the formula and the field solution give.
 
     Outside its range a formula may have no finite value, and then it has no check either.
+    `ranked` gives the formula's name for a quantity, where modes are not in falling order.
     """
+    names = {(ranked or {}).get(name, name): name for name in quantities}
+    if ranked:
+        structure = _with_modes(structure, ranked.values())
     in_range = formula.in_range(structure)
     checks = []
-    for quantity, value in formula(structure).items():
-        if (truth := quantities.get(quantity)) is None or not math.isfinite(value):
+    for name, value in formula(structure).items():
+        if (quantity := names.get(name)) is None or not math.isfinite(value):
             continue
-        value, claim = float(value), formula.claim(quantity)
+        value, claim, truth = float(value), formula.claim(name), quantities[quantity]
         verdict = judge(value, claim, truth) if in_range else "out-of-range"
         error = relative_error(value, truth)
         checks.append(Check(formula.name, quantity, value, error, str(claim), verdict, truth.kind))
@@ -65,3 +74,10 @@ def score(formula: Formula, structure: Structure, quantities: Mapping[str, Brack
 def overall(checks: Iterable[Check]) -> Verdict | None:
     """The weightiest verdict among some checks, or None if there are none."""
     return min((check.verdict for check in checks), key=get_args(Verdict).index, default=None)
+
+
+def _with_modes(structure: Structure, names: Iterable[str]) -> Structure:
+    """Asking for enough modes to give quantities such as `effective_index[4]`."""
+    numbers = (int(name.removesuffix("]").partition("[")[2]) for name in names)
+    deepest = max(structure.parameters().get("modes", 1), *numbers)
+    return structure.model_copy(update={"modes": deepest})

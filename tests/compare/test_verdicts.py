@@ -2,9 +2,9 @@
 
 import pytest
 
-from fieldcheck import Bracket
+from fieldcheck import Bracket, Coax, formula
 from fieldcheck.analytic.claims import EXACT, LOWER_BOUND, NO_CLAIM, UPPER_BOUND, within
-from fieldcheck.compare.verdicts import judge
+from fieldcheck.compare.verdicts import judge, score
 
 
 @pytest.mark.parametrize(
@@ -29,3 +29,16 @@ def test_claims(claim, confirmed, undecided, refuted):
 
 def test_no_claim_is_unrated():
     assert judge(1, NO_CLAIM, Bracket(99, 101)) == "unrated"
+
+
+def test_a_formula_is_held_to_the_mode_of_the_rank_that_it_means():
+    """The second mode of a sweep has fallen to third, behind one that the sweep does not follow."""
+
+    @formula("falling", Coax, claim="exact")
+    def falling(line):
+        return {f"effective_index[{n}]": 5.0 - n for n in range(1, line.modes + 1)}
+
+    line = Coax(inner=1e-3, outer=2e-3, f=1e9, modes=2)
+    quantities = {"effective_index[1]": Bracket(4, 4), "effective_index[2]": Bracket(2, 2)}
+    checks = score(falling, line, quantities, {"effective_index[2]": "effective_index[3]"})
+    assert [(c.quantity, c.verdict) for c in checks] == [(name, "confirmed") for name in quantities]
