@@ -124,6 +124,16 @@ def quantity_rows(result: Result) -> list[tuple[str, ...]]:
     return rows
 
 
+def resolution(truth: Bracket) -> float:
+    """The least error that a bracket can show: its half-width over its value, not its `scale`."""
+    return dataclasses.replace(truth, scale=None).half_width
+
+
+def error_text(error: float | None, truth: Bracket) -> str:
+    """A relative error, to the digits that the bracket supports."""
+    return units.error_text(error, resolution(truth))
+
+
 def verdict_text(verdict: Verdict, basis: Kind) -> str:
     """A verdict that rests on an estimate says so."""
     rests = basis == "estimate" and verdict not in ("out-of-range", "unrated")
@@ -134,7 +144,7 @@ def check_rows(result: Result) -> list[tuple[str, ...]]:
     """The checks as text under a row of headers, those out of range last."""
     rows: list[tuple[str, ...]] = [("formula", "quantity", "error", "claim", "verdict")]
     for check in sorted(result.checks, key=lambda check: check.verdict == "out-of-range"):
-        error = units.error_text(check.error, result[check.quantity].half_width)
+        error = error_text(check.error, result[check.quantity])
         verdict = verdict_text(check.verdict, check.basis)
         rows.append((check.formula, check.quantity, error, check.claim, verdict))
     return rows

@@ -14,7 +14,7 @@ from fieldcheck.compare.verdicts import relative_error
 from fieldcheck.errors import InputError
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.report import audits
-from fieldcheck.result import Result
+from fieldcheck.result import Result, error_text
 from fieldcheck.sheets import numerals
 
 __all__ = ["assert_agrees", "assert_claim"]
@@ -42,7 +42,7 @@ def assert_agrees(
         if (verdict := statement.verdict(truth)) != "confirmed":
             power, unit = units.prefix_for(truth.value, truth.unit)
             lower, _, upper = truth.digits(power)
-            error = units.error_text(relative_error(statement.value, truth), truth.half_width)
+            error = error_text(relative_error(statement.value, truth), truth)
             lines.append(
                 f"{statement.quantity} = {statement.value / 10.0**power:.12g} has error {error}, "
                 f"so {str(claim)!r} is {verdict}; {truth.kind}s {lower} to {upper} {unit}".strip()

@@ -1,8 +1,11 @@
 """Results in Python."""
 
+from dataclasses import replace
+
 import pytest
 
 import fieldcheck as fc
+from fieldcheck.result import check_rows
 
 
 @pytest.fixture(scope="module")
@@ -27,3 +30,11 @@ def test_a_misspelt_quantity_is_suggested(result):
 def test_a_stored_result_that_cannot_be_read_says_why(result, damage, words):
     with pytest.raises(fc.InputError, match=words):
         fc.Result.from_dict(result.to_dict() | damage)
+
+
+def test_an_error_has_only_the_digits_that_a_small_entry_supports(result):
+    """A coupling known to 10% of itself is within tol of its scale, and shows no error of 1%."""
+    quantities = {"mutual": fc.Bracket(0.9e-6, 1.1e-6, scale=1.0)}
+    checks = (fc.Check("rule", "mutual", 1.01234e-6, 0.01234, "none", "unrated"),)
+    _, (_, _, error, *_) = check_rows(replace(result, quantities=quantities, checks=checks))
+    assert error.startswith("< ")

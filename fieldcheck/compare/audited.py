@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 from fieldcheck.analytic.claims import Claim
 from fieldcheck.analytic.formula import Formula
-from fieldcheck.bracket import Bracket
+from fieldcheck.bracket import Bracket, Kind
 from fieldcheck.compare.search_box import Box, Point
-from fieldcheck.compare.verdicts import overall
+from fieldcheck.compare.verdicts import basis_of, overall
 from fieldcheck.geometry.structure import Structure
-from fieldcheck.result import Check, Verdict
+from fieldcheck.result import Check, Verdict, resolution
 
 
 @dataclass(frozen=True)
@@ -26,8 +26,7 @@ class Finding:
     @property
     def size(self) -> float:
         """The size of the error, or of the least that the bracket could have shown."""
-        blur = Bracket(self.truth.lower, self.truth.upper).half_width
-        return max(abs(self.check.error or 0), blur)
+        return max(abs(self.check.error or 0), resolution(self.truth))
 
     @property
     def gravity(self) -> tuple[bool, bool, float]:
@@ -69,6 +68,13 @@ class Audit:
         """On all of the claims. A formula that fails inside its range is not confirmed."""
         found = overall(finding.check for finding in self.findings) or "unrated"
         return "undecided" if self.faults and found == "confirmed" else found
+
+    @property
+    def basis(self) -> Kind:
+        """The kind of bracket that the verdict rests on."""
+        verdict = self.verdict
+        deciding = [f for f in self.findings if f.check.verdict == verdict] or [self.worst]
+        return basis_of(verdict, {finding.truth.kind for finding in deciding})
 
     def parts(self, by: Callable[[Finding], str]) -> dict[str, "Audit"]:
         """The findings in groups, as by quantity or by claim."""

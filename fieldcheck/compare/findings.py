@@ -4,19 +4,20 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+from fieldcheck.bracket import Bracket, Kind
 from fieldcheck.compare.campaign import Case
 from fieldcheck.compare.outcome import Outcome
-from fieldcheck.compare.verdicts import overall
+from fieldcheck.compare.verdicts import basis_of, overall
 from fieldcheck.result import Check, Verdict
 
 
 @dataclass(frozen=True)
 class Evidence:
-    """A check, the case that it comes from, and the half-width of its bracket."""
+    """A check, the case that it comes from, and its bracket."""
 
     case: Case
     check: Check
-    half_width: float
+    truth: Bracket
 
     @property
     def size(self) -> float:
@@ -31,6 +32,7 @@ class Finding:
     structure: str
     formula: str
     verdict: Verdict
+    basis: Kind
     cases: Counter[Verdict]
     worst: Evidence
     """The largest error among the checks that gave the verdict."""
@@ -40,20 +42,22 @@ def findings(outcomes: Iterable[Outcome]) -> list[Finding]:
     """A formula is refuted by one case, and holds if some confirm it and none refutes it."""
     counts: defaultdict[tuple[str, str], Counter[Verdict]] = defaultdict(Counter)
     worst: dict[tuple[str, str, Verdict], Evidence] = {}
+    kinds: defaultdict[tuple[str, str, Verdict], set[Kind]] = defaultdict(set)
     for outcome in outcomes:
         if (result := outcome.result) is None:
             continue
         by_formula = defaultdict(list)
         for check in result.checks:
             by_formula[check.formula].append(check)
-            evidence = Evidence(outcome.case, check, result[check.quantity].half_width)
+            evidence = Evidence(outcome.case, check, result[check.quantity])
             key = result.structure, check.formula, check.verdict
             worst[key] = max(worst.get(key, evidence), evidence, key=lambda e: e.size)
+            kinds[key].add(check.basis)
         for name, checks in by_formula.items():
             counts[result.structure, name][overall(checks) or "unrated"] += 1
     ranking: tuple[Verdict, ...] = "refuted", "confirmed", "undecided", "unrated", "out-of-range"
     return [
-        Finding(*key, verdict, cases, worst[*key, verdict])
+        Finding(*key, verdict, basis_of(verdict, kinds[*key, verdict]), cases, worst[*key, verdict])
         for key, cases in counts.items()
         for verdict in [min(cases, key=ranking.index)]
     ]

@@ -1,12 +1,12 @@
 """Scoring a formula's claim against a bracket."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Set
 from typing import get_args
 
 from fieldcheck.analytic.claims import Claim
 from fieldcheck.analytic.formula import Formula
-from fieldcheck.bracket import Bracket
+from fieldcheck.bracket import Bracket, Kind
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.result import Check, Verdict
 
@@ -74,6 +74,15 @@ def score(
 def overall(checks: Iterable[Check]) -> Verdict | None:
     """The weightiest verdict among some checks, or None if there are none."""
     return min((check.verdict for check in checks), key=get_args(Verdict).index, default=None)
+
+
+def basis_of(verdict: Verdict, kinds: Set[Kind]) -> Kind:
+    """What a verdict rests on, from the kinds of the brackets that gave it.
+
+    One bound is enough to refute. Any other verdict rests on every one of its cases.
+    """
+    certain = "bound" in kinds if verdict == "refuted" else "estimate" not in kinds
+    return "bound" if certain else "estimate"
 
 
 def _with_modes(structure: Structure, names: Iterable[str]) -> Structure:

@@ -10,8 +10,8 @@ from fieldcheck.compare.audit import Effort, Solves, audit, tol_for
 from fieldcheck.errors import FieldcheckError
 from fieldcheck.geometry import catalogue
 from fieldcheck.report import audits
-from fieldcheck.report.checked import error_cell
 from fieldcheck.report.escape import markdown
+from fieldcheck.result import error_text
 
 NOT_AUDITED = "not audited"
 
@@ -90,7 +90,7 @@ def _lines(formula: Formula, effort: Effort, solves: Solves) -> Iterator[Line]:
             formula.structure.name,
             formula.name,
             claim,
-            error_cell(worst.check.error, worst.truth).text,
+            error_text(worst.check.error, worst.truth),
             worst.check.quantity,
             audits.verdict(part),
             str(part.cases),

@@ -8,8 +8,7 @@ from typing import Any
 
 from fieldcheck.compare.audited import Audit, Finding
 from fieldcheck.geometry.structure import Structure
-from fieldcheck.report.checked import error_cell
-from fieldcheck.report.tabular import Cell, Number, Table
+from fieldcheck.report.tabular import Cell, Number, Table, error_cell
 from fieldcheck.result import FORMAT, verdict_text
 
 
@@ -28,10 +27,8 @@ def command(finding: Finding, file: Path | None = None) -> str:
 
 
 def verdict(found: Audit) -> str:
-    """It rests on an estimate if every refutation does, or any other finding that decides it."""
-    deciding = [f.truth for f in found.findings if f.check.verdict == found.verdict]
-    pick = min if found.verdict == "refuted" else max  # "bound" sorts before "estimate"
-    return verdict_text(found.verdict, pick(t.kind for t in deciding or [found.worst.truth]))
+    """In words."""
+    return verdict_text(found.verdict, found.basis)
 
 
 def table(found: Audit, file: Path | None = None) -> Table:

@@ -3,19 +3,12 @@
 from collections import Counter
 from typing import Any
 
-from fieldcheck import units
-from fieldcheck.bracket import Bracket
 from fieldcheck.compare import headings
 from fieldcheck.compare.checking import Checked, Entry
-from fieldcheck.report.tabular import BLANK, Cell, Number, Table
+from fieldcheck.report.tabular import BLANK, Cell, Number, Table, error_cell
 from fieldcheck.result import FORMAT, verdict_text
 from fieldcheck.sheets import Sheet
 from fieldcheck.sheets.grids import Row
-
-
-def error_cell(error: float | None, truth: Bracket) -> Number:
-    """A relative error, to the digits that the bracket supports."""
-    return Number(units.error_text(error, Bracket(truth.lower, truth.upper).half_width), error)
 
 
 def table(checked: Checked) -> Table:

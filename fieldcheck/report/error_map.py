@@ -13,7 +13,7 @@ from fieldcheck.compare.audited import Audit
 from fieldcheck.compare.search_box import Axis
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.report import audits, style
-from fieldcheck.report.checked import error_cell
+from fieldcheck.result import error_text
 
 _MARK = {"marker": "o", "s": 130, "facecolors": "none", "edgecolors": style.INK, "zorder": 4}
 
@@ -36,7 +36,7 @@ def _row(figure: SubFigure, found: Audit) -> None:
     columns = [_column(found, found.box.axes[n], [f.case for f in shown]) for n in ranked]
     peak = shown.index(worst)
     title = f"{found.formula.name} on {worst.case.name}, {worst.check.quantity}"
-    error = error_cell(worst.check.error, worst.truth).text
+    error = error_text(worst.check.error, worst.truth)
     title += f": worst error {error} (ringed), claim {worst.claim}, {audits.verdict(found)}"
     figure.suptitle(style.literal(title), x=0.01, ha="left", size="medium")
     columns = columns or [(np.arange(1.0, len(shown) + 1), "case", "linear")]

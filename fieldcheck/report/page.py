@@ -21,6 +21,7 @@ from fieldcheck.report import curves, reference, style
 from fieldcheck.report.chapters import Chapter, chapters, described, exhibit
 from fieldcheck.report.chapters import plates as chapter_plates
 from fieldcheck.report.style import Plate
+from fieldcheck.result import error_text, verdict_text
 
 MOST_ROWS = 200
 """Cases listed in one table. results.json has them all."""
@@ -51,10 +52,11 @@ def html(run: Run, plates: Sequence[Plate] = (), jobs: int = 1) -> str:
     )
     environment.globals |= {
         "described": described,
-        "error_text": units.error_text,
+        "error_text": error_text,
         "interval": _interval,
         "leading_quantity": curves.leading_quantity,
         "reference": reference,
+        "verdict_text": verdict_text,
         "MOST_ROWS": MOST_ROWS,
     }
     return environment.get_template("report.html").render(

@@ -9,9 +9,8 @@ from fieldcheck.compare.mesh_table import MeshTable
 from fieldcheck.compare.refinement import Convergence, Study
 from fieldcheck.compare.richardson import Extrapolation
 from fieldcheck.compare.verdicts import relative_error
-from fieldcheck.report.checked import error_cell
-from fieldcheck.report.tabular import BLANK, Cell, Number, Table
-from fieldcheck.result import FORMAT
+from fieldcheck.report.tabular import BLANK, Cell, Number, Table, error_cell
+from fieldcheck.result import FORMAT, error_text
 
 _COLUMNS = "step", "unknowns", "lower", "upper", "half-width", "order", "extrapolated", "GCI"
 
@@ -163,7 +162,7 @@ def _notes(study: Study, truth: Bracket) -> list[str]:
     notes.append(f"the upper end is {study.range}")
     last = study.extrapolations[-1]
     if last and last.value is not None:
-        error = error_cell(relative_error(last.value, truth), truth).text
+        error = error_text(relative_error(last.value, truth), truth)
         notes.append(f"the error of its last extrapolation, an estimate, is {error}")
     return notes
 
@@ -176,7 +175,7 @@ def _held(found: MeshTable) -> list[str]:
     notes = [f"our bracket on {found.quantity}: {lower} to {upper} {truth.unit} ({truth.kind})"]
     if found.last.value is None:
         return [*notes, "there is no extrapolation to hold against it"]
-    error = error_cell(relative_error(found.last.value, truth), truth).text
+    error = error_text(relative_error(found.last.value, truth), truth)
     where = "lands in" if found.lands else "lies outside"
     slack = ", within the table's rounding" if found.lands and found.last.value not in truth else ""
     covers = "covers it" if found.covers else "MISSES it, so the index understates the error"

@@ -6,7 +6,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
+from fieldcheck.bracket import Bracket
 from fieldcheck.report import escape
+from fieldcheck.result import error_text
 
 _SYMBOLS = {"±": r"\pm", "≤": r"\le", "≥": r"\ge", "−": "-", "Ω": r"\Omega", "ε": r"\varepsilon"}
 _MATHEMATICS = str.maketrans({symbol: f"${name}$" for symbol, name in _SYMBOLS.items()})
@@ -43,6 +45,11 @@ class Table:
         """Which columns hold numbers."""
         columns = range(len(self.headers))
         return [any(isinstance(row[n], Number) for row in self.rows) for n in columns]
+
+
+def error_cell(error: float | None, truth: Bracket) -> Number:
+    """A relative error against a bracket."""
+    return Number(error_text(error, truth), error)
 
 
 def markdown(table: Table) -> str:

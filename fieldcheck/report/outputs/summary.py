@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from fieldcheck import units
 from fieldcheck.compare.baseline import Comparison
 from fieldcheck.compare.findings import findings
 from fieldcheck.compare.outcome import Run
 from fieldcheck.report.escape import markdown
+from fieldcheck.result import error_text, verdict_text
 
 MOST_ROWS = 50
 """Faults or differences in one table, which keeps the page inside GitHub's limit of 1 MiB."""
@@ -38,8 +38,8 @@ def _formulas(run: Run) -> Iterator[str]:
     rows = []
     for found in findings(run.outcomes):
         check = found.worst.check
-        verdict = found.verdict + (" (on an estimate)" if check.basis == "estimate" else "")
-        error = units.error_text(check.error, found.worst.half_width)
+        verdict = verdict_text(found.verdict, found.basis)
+        error = error_text(check.error, found.worst.truth)
         rows.append([found.structure, found.formula, check.claim, verdict, error])
     if rows:
         yield "### Formulas\n\n"
