@@ -64,12 +64,17 @@ def write(path: Path, content: str | bytes | Iterable[str]) -> None:
         try:
             with draft.open("wb") as file:
                 for part in [content] if isinstance(content, str | bytes) else content:
-                    file.write(part.encode() if isinstance(part, str) else part)
+                    file.write(_encoded(part) if isinstance(part, str) else part)
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {path}: {error.strerror}") from error
+
+
+def _encoded(text: str) -> bytes:
+    """A title taken from a file's name may hold bytes that are no UTF-8."""
+    return text.encode(errors="backslashreplace")
 
 
 def _encoding(data: bytes) -> str:

@@ -4,7 +4,7 @@ from concurrent.futures import Future
 from contextlib import nullcontext
 
 from fieldcheck.compare import pools
-from fieldcheck.compare.workers import Failure
+from fieldcheck.compare.workers import answer
 
 
 def install(monkeypatch):
@@ -14,10 +14,7 @@ def install(monkeypatch):
     def submit(call):
         calls.append(call)
         future = Future()
-        try:
-            future.set_result(call.function())
-        except Exception as error:
-            future.set_result(Failure.of(error))
+        future.set_result(answer(call.function))
         return future
 
     monkeypatch.setattr(

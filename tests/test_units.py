@@ -82,3 +82,8 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
     with pytest.raises(KeyboardInterrupt):
         files.write(path, parts())
     assert [p.read_text() for p in tmp_path.iterdir()] == [path.read_text()] == ["old"]
+
+
+def test_a_name_that_is_not_unicode_is_still_written(tmp_path):
+    files.write(tmp_path / "report.html", b"caf\xe9".decode(errors="surrogateescape"))
+    assert (tmp_path / "report.html").read_text().startswith("caf")

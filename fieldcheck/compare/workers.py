@@ -51,6 +51,14 @@ class Failure:
         return cls(f"{named}{error}")
 
 
+def answer(function: Callable[[], Any]) -> Any:
+    """The function's value, or the `Failure` of what it raises."""
+    try:
+        return function()
+    except (Exception, SystemExit) as error:
+        return Failure.of(error)
+
+
 class Crew:
     """A child for each thread that is in `call`, started on demand and replaced when it dies."""
 
@@ -89,7 +97,7 @@ class _Child:
             [sys.executable, "-P", "-c", f"import {__name__} as w; w.serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(sys.path)},
+            env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(map(str, sys.path))},
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
         self._calls = cast(IO[bytes], self._process.stdin)
@@ -153,7 +161,7 @@ def serve() -> None:
     with suppress(queue.Empty, BrokenPipeError):
         _send(provenance.solver(), answers)
         while True:
-            _send(_value(inbox.get(timeout=_IDLE_SECONDS)), answers)
+            _send(answer(inbox.get(timeout=_IDLE_SECONDS)), answers)
     os._exit(0)
 
 
@@ -172,13 +180,6 @@ def _listen(calls: BinaryIO, inbox: queue.SimpleQueue[Callable[[], Any]]) -> Non
             inbox.put(pickle.load(calls))
     finally:
         os._exit(1)
-
-
-def _value(function: Callable[[], Any]) -> Any:
-    try:
-        return function()
-    except (Exception, SystemExit) as error:
-        return Failure.of(error)
 
 
 def _send(message: object, pipe: IO[bytes]) -> None:

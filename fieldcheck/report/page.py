@@ -3,7 +3,6 @@
 import base64
 from collections.abc import Iterable, Sequence
 from functools import partial
-from importlib.metadata import version
 from typing import TypeAlias
 
 import jinja2
@@ -16,7 +15,7 @@ from fieldcheck.compare.campaign import Campaign
 from fieldcheck.compare.findings import findings
 from fieldcheck.compare.outcome import Run
 from fieldcheck.compare.running import TIME_LIMIT
-from fieldcheck.compare.workers import Call, Failure
+from fieldcheck.compare.workers import Call, Failure, answer
 from fieldcheck.report import curves, reference, style
 from fieldcheck.report.chapters import Chapter, chapters, described, exhibit
 from fieldcheck.report.chapters import plates as chapter_plates
@@ -65,17 +64,17 @@ def html(run: Run, plates: Sequence[Plate] = (), jobs: int = 1) -> str:
         faults=[(o.case.name, fault) for o in run.outcomes for fault in o.faults],
         plates=_embedded(plates),
         chapters=list(zip(parts, _illustrated(parts, jobs), strict=True)),
-        versions={name: version(name) for name in ("fieldcheck", "gmsh", "scikit-fem")},
     )
 
 
 def _illustrated(parts: Sequence[Chapter], jobs: int) -> list[Images | str]:
     """Each chapter's figures, or the reason why it has none."""
+    calls = (Call(partial(_drawn, chapter.excerpt()), TIME_LIMIT) for chapter in parts)
     if jobs == 1 or len(parts) < _WORTH_A_POOL:
-        return [_drawn(chapter.excerpt()) for chapter in parts]
-    calls = ((n, Call(partial(_drawn, c.excerpt()), TIME_LIMIT)) for n, c in enumerate(parts))
-    with pools.local(jobs, provenance.solver()) as pool:
-        drawn = [images for _, images in sorted(pool.map(calls))]
+        drawn = [answer(call.function) for call in calls]
+    else:
+        with pools.local(jobs, provenance.solver()) as pool:
+            drawn = [images for _, images in sorted(pool.map(enumerate(calls)))]
     return [images.reason if isinstance(images, Failure) else images for images in drawn]
 
 

@@ -2,6 +2,7 @@
 
 import os
 import socket
+import sys
 import time
 from dataclasses import replace
 from functools import partial
@@ -40,8 +41,9 @@ def check_that_each_mishap_costs_one_call(pool):
     }
 
 
-def test_a_local_pool_outlives_hangs_and_crashes_and_leaves_no_child(monkeypatch):
+def test_a_local_pool_outlives_hangs_and_crashes_and_leaves_no_child(monkeypatch, tmp_path):
     monkeypatch.setenv("OPENBLAS_NUM_THREADS", "8")
+    monkeypatch.setattr(sys, "path", [*sys.path, tmp_path])  # a Path, as scripts often add
     with pools.local(1, provenance.solver()) as pool:
         check_that_each_mishap_costs_one_call(pool)
         ((_, child),) = pool.map([(None, Call(os.getpid, 60))])

@@ -10,6 +10,7 @@ from fieldcheck.compare.outcome import Outcome, Run
 from fieldcheck.report import page
 
 MARKUP = """"'><mark x=1>&amp; $\\x{$ {{7*7}}"""
+RECORD = {"versions": {"fieldcheck": "0.0.1", "gmsh": "unknown"}}
 
 
 class Parsed(HTMLParser):
@@ -38,7 +39,7 @@ def test_names_stay_text_in_the_page_and_its_figures():
     *solved, failed = cases = tuple(map(case, (1, 2, 3, 4)))
     outcomes = [Outcome(c, fc.solve(c.structure, c.tol, formulas=[rule])) for c in solved]
     outcomes.append(Outcome(failed, None, f"fault {MARKUP}"))
-    parsed = Parsed(page.html(Run(Campaign(f"title {MARKUP}", cases), outcomes)))
+    parsed = Parsed(page.html(Run(Campaign(f"title {MARKUP}", cases), outcomes, RECORD)))
 
     assert not any(tag == "mark" or "x" in attributes for tag, attributes in parsed.tags)
     for kind in "title", "case 1", "study", "rule", "fault":
@@ -46,3 +47,12 @@ def test_names_stay_text_in_the_page_and_its_figures():
     images = [attributes["src"].split(",") for tag, attributes in parsed.tags if tag == "img"]
     drawings = [ElementTree.fromstring(base64.b64decode(d)) for head, d in images if "svg" in head]
     assert any(f"rule {MARKUP}" in "".join(drawing.itertext()) for drawing in drawings)
+
+
+def test_a_figure_that_fails_costs_no_more_and_the_footer_is_the_runs(monkeypatch):
+    monkeypatch.setattr(page, "chapter_plates", lambda excerpt: 1 / 0)
+    case = Case("c", "c", (), fc.Coax(inner=1, outer=2), 1e-2, {})
+    run = Run(Campaign("t", (case,)), [Outcome(case, fc.solve(case.structure, case.tol))], RECORD)
+    text = Parsed(page.html(run)).text
+    assert "The figures could not be drawn: ZeroDivisionError" in text
+    assert "Made with fieldcheck 0.0.1, gmsh unknown." in text
