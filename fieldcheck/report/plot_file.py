@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from fieldcheck import files
 from fieldcheck.compare.ladder import ladder
-from fieldcheck.errors import unknown
+from fieldcheck.errors import InputError, unknown
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.report import curves, portrait, style
 from fieldcheck.result import Result
@@ -27,13 +27,20 @@ def save(figure: Figure, path: Path) -> None:
 
 
 def write(structures: Sequence[Structure], results: Sequence[Result], path: Path) -> None:
-    """Draw a sweep's curves, or one case's section, or, if it has none, its bracket closing."""
-    first = results[0]
-    swept = curves.varying(results)
-    if swept:
-        figure = curves.sweep(type(structures[0]), swept[0], results, joined=len(swept) == 1)
+    """Draw a sweep's curves, or one case's section, or, if it has none, its bracket closing.
+
+    A case with no quantity, such as a guide below its cutoff, is left out.
+    """
+    cases = [case for case in zip(structures, results, strict=True) if case[1].quantities]
+    if not cases:
+        raise InputError(f"{results[0].structure} has no quantity here to draw in {path.name}")
+    (structure, first), results = cases[0], [result for _, result in cases]
+    if swept := curves.varying(results):
+        figure = curves.sweep(type(structure), swept[0], results, joined=len(swept) == 1)
     elif first.field:
         figure = portrait.draw(first.field.picture())
     else:
-        figure = curves.closing(ladder(structures[0], first.tol), curves.leading_quantity(results))
+        quantity = curves.leading_quantity(results)
+        rungs = [rung for rung in ladder(structure, first.tol) if quantity in rung.quantities]
+        figure = curves.closing(rungs or [first], quantity)
     save(figure, path)

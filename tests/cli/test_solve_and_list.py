@@ -85,6 +85,15 @@ def test_plot(cli, tmp_path, suffix, start):
     assert path.read_bytes().startswith(start)
 
 
+def test_a_plot_leaves_out_the_cases_below_cutoff(cli, tmp_path):
+    """This film's first cutoff, where V = atan √29, is at a wavelength of 1.43 µm."""
+    slab, path = "solve slab thickness=1um er=4 er_substrate=3.9", tmp_path / "x.svg"
+    status, _, err = cli(f"{slab} wavelength=10um,11um --plot", path)
+    assert (status, "no quantity" in err, path.exists()) == (2, True, False)
+    assert cli(f"{slab} wavelength=10um,1um,0.5um --plot", path)[0] == 0
+    assert "te_index" in path.read_text()
+
+
 def test_list(cli):
     assert "cone-stripline" in cli("list")[1]
     assert "0.01 ≤ w/h ≤ 100" in cli("list microstrip")[1]
