@@ -5,9 +5,8 @@ from collections.abc import Mapping
 from fieldcheck import units
 from fieldcheck.analytic.claims import Claim, Ends, Span
 from fieldcheck.analytic.formula import Formula
-from fieldcheck.compare import headings
 from fieldcheck.compare.audit import Effort, audit
-from fieldcheck.compare.refinement import quantity_named
+from fieldcheck.compare.headings import quantity_named
 from fieldcheck.compare.settling import Statement, settle
 from fieldcheck.compare.solving import solve
 from fieldcheck.compare.verdicts import relative_error
@@ -15,7 +14,7 @@ from fieldcheck.errors import InputError
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.report import audits
 from fieldcheck.result import Result, error_text
-from fieldcheck.sheets import numerals
+from fieldcheck.sheets import measures, numerals
 
 __all__ = ["assert_agrees", "assert_claim"]
 
@@ -72,7 +71,7 @@ def assert_claim(
 def _statement(result: Result, name: str, value: float | str, claim: Claim) -> Statement:
     quantity = quantity_named(result, name)
     if isinstance(value, str):
-        number, rounding = headings.in_si(numerals.parse(value), "", result[quantity].unit)
+        number, rounding = measures.in_si(numerals.parse(value), "", result[quantity].unit)
         return Statement(quantity, number, claim, rounding)
     if not abs(value) < float("inf"):
         raise AssertionError(f"{quantity} is {value}")

@@ -9,7 +9,8 @@ from decimal import Decimal
 
 from fieldcheck.errors import InputError
 
-_PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "": 0, "k": 3, "M": 6, "G": 9, "T": 12}
+_PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "c": -2, "": 0}
+_PREFIXES |= {"k": 3, "M": 6, "G": 9, "T": 12}
 _QUANTITY = re.compile(
     r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,4})?)\s*([^\d\s.,+-].*)?", re.ASCII
 )
@@ -54,7 +55,8 @@ def _plain(text: str) -> str:
     return unicodedata.normalize("NFKC", text).translate(_SPELLINGS).strip()
 
 
-def _prefixed(unit: str, prefixes: str) -> dict[str, Decimal]:
+def prefixed(unit: str, prefixes: str) -> dict[str, Decimal]:
+    """The sizes of a unit's multiples. `prefixes` is such as "m,,k", where a blank is the unit."""
     return {p + unit: Decimal(1).scaleb(_PREFIXES[p]) for p in prefixes.split(",")}
 
 
@@ -64,13 +66,13 @@ _LENGTHS = {"cm": Decimal("0.01"), "mil": _INCH / 1000, "in": _INCH, "oz": _OUNC
 _DEGREE = Decimal("3.14159265358979323846264338328") / 180
 
 NUMBER = Dimension("number", "", {}, "4.4", needs_unit=False)
-LENGTH = Dimension("length", "m", _prefixed("m", "n,u,m,,k") | _LENGTHS, "1.6mm")
+LENGTH = Dimension("length", "m", prefixed("m", "n,u,m,,k") | _LENGTHS, "1.6mm")
 ANGLE = Dimension("angle", "rad", {"deg": _DEGREE, "rad": Decimal(1)}, "20deg")
-FREQUENCY = Dimension("frequency", "Hz", _prefixed("Hz", ",k,M,G,T"), "10GHz")
-RESISTANCE = Dimension("resistance", "ohm", _prefixed("ohm", "m,,k,M"), "50ohm", needs_unit=False)
-INDUCTANCE = Dimension("inductance", "H", _prefixed("H", "p,n,u,m,"), "5uH")
+FREQUENCY = Dimension("frequency", "Hz", prefixed("Hz", ",k,M,G,T"), "10GHz")
+RESISTANCE = Dimension("resistance", "ohm", prefixed("ohm", "m,,k,M"), "50ohm", needs_unit=False)
+INDUCTANCE = Dimension("inductance", "H", prefixed("H", "p,n,u,m,"), "5uH")
 CONDUCTIVITY = Dimension(
-    "conductivity", "S/m", _prefixed("S/m", "m,,k,M"), "58MS/m", needs_unit=False
+    "conductivity", "S/m", prefixed("S/m", "m,,k,M"), "58MS/m", needs_unit=False
 )
 
 

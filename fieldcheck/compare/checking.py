@@ -16,7 +16,7 @@ from fieldcheck.errors import FieldcheckError, InputError, unknown
 from fieldcheck.geometry import catalogue
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.result import Result, Verdict
-from fieldcheck.sheets import Sheet, numerals
+from fieldcheck.sheets import Sheet, measures, numerals
 from fieldcheck.sheets.grids import Row
 
 _BLANKS = ("", "-", "–", "—", "n/a", "na")
@@ -172,7 +172,7 @@ def _parameter_columns(
                 if name in fixed:
                     raise InputError(f"{name} is also given as a fixed parameter")
                 if unit and name in si:
-                    headings.factor(unit, si[name])
+                    measures.factor(unit, si[name])
             columns[name] = Column(index, name, unit)
     for top, column in ratios:
         if top not in fixed:
@@ -201,7 +201,7 @@ def _structure(sheet: Sheet, row: Row, columns: Sequence[Column], request: Reque
 def _value(sheet: Sheet, row: Row, column: Column, request: Request) -> str:
     """A parameter as the command line would have it."""
     numeral = sheet.numeral(row, column.index)
-    text = f"{numeral.number}{headings.unit_text(numeral.unit) or column.unit}"
+    text = f"{numeral.number}{measures.unit_text(numeral.unit) or column.unit}"
     if text.endswith("%"):
         text = str(numeral.number / 100)
     if dimension := _dimension(catalogue.kind_of(request.fixed), column.name):
@@ -214,7 +214,7 @@ def _from_ratio(name: str, ratio: numerals.Numeral, values: Mapping[str, Any]) -
     if bottom not in values:
         raise InputError(f"a ratio needs {bottom} too, in a column or as {bottom}=1mm")
     size = units.LENGTH.parse(str(values[bottom]), values.get("unit"))
-    return {top: f"{headings.in_si(ratio, '', '')[0] * size:.15g}m"}
+    return {top: f"{measures.in_si(ratio, '', '')[0] * size:.15g}m"}
 
 
 def _result_columns(
@@ -227,7 +227,7 @@ def _result_columns(
         with sheet.at(column=index):
             if found := headings.match(names[index], spellings, si):
                 columns.append(Column(index, *found))
-                headings.factor(found[1] or si[found[0]], si[found[0]])
+                measures.factor(found[1] or si[found[0]], si[found[0]])
             elif request.renamed.get(sheet.headings[index]):
                 raise unknown("quantity", names[index], first.quantities)
     if not columns:
@@ -251,7 +251,7 @@ def _statements(
     for column in (c for c in columns if row.cells[c.index].lower() not in _BLANKS):
         with sheet.at(row, column.index):
             numeral = sheet.numeral(row, column.index)
-            value, rounding = headings.in_si(numeral, column.unit, _unit(first, column.name))
+            value, rounding = measures.in_si(numeral, column.unit, _unit(first, column.name))
         found[column] = Statement(column.name, value, claim, rounding)
     return found
 

@@ -1,15 +1,14 @@
-"""What a column's heading means: the usual spellings of parameters, quantities and units."""
+"""What a column's heading means: the usual spellings of parameters and quantities."""
 
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from decimal import Decimal
 
-from fieldcheck import units
-from fieldcheck.errors import InputError
+from fieldcheck.errors import InputError, unknown
 from fieldcheck.geometry.structure import Structure
-from fieldcheck.sheets.numerals import Numeral
+from fieldcheck.result import Result
+from fieldcheck.sheets.measures import factor, unit_text
 
 # Spellings are compared by `key`, so case, spaces and punctuation are free.
 _PARAMETERS = {
@@ -52,25 +51,8 @@ QUANTITIES = {
 }
 _GREEK = {"epsilon": "eps", "ε": "eps", "θ": "theta", "φ": "phi", "α": "alpha", "δ": "delta"}
 _GREEK |= {"λ": "lambda", "σ": "sigma", "μ": "mu"}
-_UNIT_WORDS = {
-    r"(?i)[\s_]per[\s_]|_": "/",
-    r"(?i)ohms|[Ωω]": "ohm",
-    r"(?i)\b(mils|thou)\b": "mil",
-    r'(?i)\binch(es)?\b|"': "in",
-    r"(?i)\bmicrons?\b": "um",
-    r"(?i)\bdegrees?\b": "deg",
-    r"^(-|1)$|\s": "",
-}
 _BRACKETED = re.compile(r"(.+?)\s*[(\[{]([^()\[\]{}]*)[)\]}]")
 _JOINT = re.compile(r"\s+in\s+|[\s_/,]+")
-_PREFIXES = {"F": "fpnum", "H": "fpnum", "S": "pnum", "ohm": "mkM", "Hz": "kMGT", "m": "numck"}
-_DECIBEL = Decimal(10).ln() / 20
-_OTHER_UNITS = {"Np": {"dB": _DECIBEL}, "": {"%": Decimal("0.01")}}
-_POWERS = dict(zip("fpnumckMGT", (-15, -12, -9, -6, -3, -2, 3, 6, 9, 12), strict=True))
-_PER = {
-    "m": units.Dimension("length", "m", {**units.LENGTH.factors, "ft": Decimal("0.3048")}, "m"),
-    "s": units.Dimension("time", "s", {"s": Decimal(1), "ns": Decimal("1e-9")}, "s"),
-}
 
 
 def key(name: str) -> str:
@@ -102,6 +84,18 @@ def quantity_spellings(names: Iterable[str]) -> dict[str, str]:
     return spellings
 
 
+def quantity_named(result: Result, spelt: str | None) -> str:
+    """The quantity that a name or its usual spelling stands for; with none, the first."""
+    if not result.quantities:
+        raise InputError(f"this {result.structure} has no quantity: {'; '.join(result.notes)}")
+    if spelt is None:
+        return next(iter(result.quantities))
+    name = quantity_spellings(result.quantities).get(key(spelt))
+    if name is None or name not in result.quantities:
+        raise unknown("quantity", spelt, result.quantities)
+    return name
+
+
 def readings(heading: str) -> Iterator[tuple[str, str, bool]]:
     """Each way to split a heading: its name's key, its unit, and whether that is surely one."""
     heading = unicodedata.normalize("NFKC", heading)
@@ -124,41 +118,6 @@ def match(
                 factor(unit, si.get(name, ""))
                 return name, unit
     return None
-
-
-def unit_text(unit: str) -> str:
-    """A unit in the spelling that `units` reads."""
-    unit = unicodedata.normalize("NFKC", unit).strip()
-    for pattern, plain in _UNIT_WORDS.items():
-        unit = re.sub(pattern, plain, unit)
-    return unit
-
-
-def factor(unit: str, si: str) -> Decimal:
-    """The size of a unit such as pF/in, in the SI unit of the same kind."""
-    for dimension in units.LENGTH, units.ANGLE, units.CONDUCTIVITY:
-        if si == dimension.si:
-            return dimension.factor(unit)
-    (top, _, bottom), (base, _, per) = unit.partition("/"), si.partition("/")
-    sizes = {p + base: Decimal(10) ** _POWERS[p] for p in _PREFIXES.get(base, "")}
-    sizes |= {base: Decimal(1)} | _OTHER_UNITS.get(base, {})
-    with suppress(InputError):
-        if bool(bottom) == bool(per):
-            size = units.Dimension(si, si, sizes, si).factor(top)
-            return size / _PER[per].factor(bottom) if per else size
-    raise InputError(f"the unit {unit!r:.40} does not convert to {si or 'a plain number'}")
-
-
-def in_si(numeral: Numeral, unit: str, si: str) -> tuple[float, float]:
-    """A result and its rounding. A unit in the cell comes before the heading's `unit`."""
-    unit = unit_text(numeral.unit) or unit
-    if not unit and numeral.number and si in ("Hz", "Np/m", "m"):
-        raise InputError(f"{numeral.number} needs a unit, such as {si}")
-    size = factor(unit, si) if unit else 1
-    # Taken as SI, a bare 105.3 would be refuted for the want of its pF/m.
-    if not unit and si[:1] in ("F", "H") and abs(numeral.number) > Decimal("1e-3"):
-        raise InputError(f"{numeral.number} needs a unit, such as p{si} or n{si}")
-    return float(numeral.number * size), float(numeral.rounding * size)
 
 
 def _spellings(names: Iterable[str], usual: Mapping[str, str]) -> dict[str, str]:

@@ -15,7 +15,7 @@ from fieldcheck.compare.solving import DEFAULT_TOL, solve
 from fieldcheck.errors import InputError, unknown
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.result import Result
-from fieldcheck.sheets import Sheet, numerals
+from fieldcheck.sheets import Sheet, measures, numerals
 from fieldcheck.sheets.grids import Row
 
 # In falling order of preference. A bare h comes late, as it may be a substrate's height.
@@ -172,7 +172,7 @@ def _positive(sheet: Sheet, column: int, unit: str) -> list[float]:
 
 def _own_unit(sheet: Sheet, row: Row, column: int) -> str:
     with sheet.at(row, column):
-        return headings.unit_text(sheet.numeral(row, column).unit)
+        return measures.unit_text(sheet.numeral(row, column).unit)
 
 
 def _spacing(sheet: Sheet, rows: Sequence[Row], sizes: Sequence[float]) -> list[str]:
@@ -230,8 +230,8 @@ def _against(table: MeshTable, structure: Structure, spelt: str | None, tol: flo
     with table.sheet.at(column=table.value_column):
         quantity, unit = _quantity(table.sheet.headings[table.value_column], spelt, result)
         unit, si = table.unit or unit, result[quantity].unit
-        headings.in_si(table.sheet.numeral(table.rows[-1], table.value_column), unit, si)
-    size = float(headings.factor(unit, si)) if unit else 1.0
+        measures.in_si(table.sheet.numeral(table.rows[-1], table.value_column), unit, si)
+    size = float(measures.factor(unit, si)) if unit else 1.0
     statements = [
         Statement(quantity, size * band.value, EXACT, size * (band.upper - band.lower) / 2)
         for band in filter(None, [table.band])

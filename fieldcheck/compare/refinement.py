@@ -103,7 +103,7 @@ def converge(
     """Run some of `METHODS`, or all that apply. `degree` is that of the elements in the h study."""
     _check(methods, degree, levels)
     reference = solve(structure, tol, formulas=())
-    name = quantity_named(reference, quantity)
+    name = headings.quantity_named(reference, quantity)
     problem = _static_problem(structure, name)
     lacking = f"uniform refinement is for the quasi-static quantities of lines, and not for {name}"
     if problem is None and ({"h", "p"} & set(methods) or degree or levels):
@@ -116,18 +116,6 @@ def converge(
             studies.append(_adaptive(structure, name, tol))
     notes = [*reference.notes, *([] if problem else [lacking])]
     return Convergence(structure, name, reference, studies, notes)
-
-
-def quantity_named(result: Result, spelt: str | None) -> str:
-    """The quantity that a name or its usual spelling stands for; with none, the first."""
-    if not result.quantities:
-        raise InputError(f"this {result.structure} has no quantity: {'; '.join(result.notes)}")
-    if spelt is None:
-        return next(iter(result.quantities))
-    name = headings.quantity_spellings(result.quantities).get(headings.key(spelt))
-    if name is None or name not in result.quantities:
-        raise unknown("quantity", spelt, result.quantities)
-    return name
 
 
 def _check(methods: Sequence[str], degree: int | None, levels: int | None) -> None:

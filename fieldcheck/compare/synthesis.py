@@ -13,13 +13,12 @@ from itertools import pairwise
 
 from fieldcheck import units
 from fieldcheck.bracket import Bracket, Kind
-from fieldcheck.compare import headings
 from fieldcheck.compare.solving import DEFAULT_TOL, check_tol, solve
 from fieldcheck.errors import FieldcheckError, InputError, unknown
 from fieldcheck.geometry import addresses
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.result import Result
-from fieldcheck.sheets import numerals
+from fieldcheck.sheets import measures, numerals
 
 REACH = 1e6
 """The search goes this factor each way from its start."""
@@ -211,7 +210,7 @@ def _in_si(quantity: str, target: float | str, unit: str) -> float:
     try:
         if not isinstance(target, str):
             return units.NUMBER.parse(str(target))
-        return headings.in_si(numerals.parse(target), "", unit)[0]
+        return measures.in_si(numerals.parse(target), "", unit)[0]
     except InputError as error:
         raise InputError(f"{quantity}: {error}") from None
 

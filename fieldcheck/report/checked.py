@@ -3,11 +3,10 @@
 from collections import Counter
 from typing import Any
 
-from fieldcheck.compare import headings
 from fieldcheck.compare.checking import Checked, Entry
 from fieldcheck.report.tabular import BLANK, Cell, Number, Table, error_cell
 from fieldcheck.result import FORMAT, verdict_text
-from fieldcheck.sheets import Sheet
+from fieldcheck.sheets import Sheet, measures
 from fieldcheck.sheets.grids import Row
 
 
@@ -52,8 +51,8 @@ def _cells(sheet: Sheet, row: Row, entry: Entry) -> list[Cell]:
     """The field solution is shown in the unit of the number that it judges."""
     index, truth = entry.column.index, entry.truth
     numeral = sheet.numeral(row, index)
-    unit = headings.unit_text(numeral.unit) or entry.column.unit
-    shown = truth / float(headings.factor(unit, truth.unit)) if unit else truth
+    unit = measures.unit_text(numeral.unit) or entry.column.unit
+    shown = truth / float(measures.factor(unit, truth.unit)) if unit else truth
     field = Number(f"{shown.digits()[1]} {numeral.unit}".strip(), shown.value)
     given = Number(row.cells[index], float(numeral.number))
     verdict = verdict_text(entry.verdict, truth.kind)

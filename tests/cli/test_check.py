@@ -7,8 +7,8 @@ import math
 
 import pytest
 
-from fieldcheck.compare import headings
 from fieldcheck.constants import EPSILON0, ETA0
+from fieldcheck.sheets import measures
 
 Z = ETA0 / math.tau * math.log(2.3) / math.sqrt(2.1)  # 34.46189...
 C = math.tau * EPSILON0 * 2.1 / math.log(2.3)
@@ -81,10 +81,17 @@ def test_spellings(check, text):
 
 @pytest.mark.parametrize(
     ("unit", "si", "size"),
-    [("dB/cm", "Np/m", 100 / 8.685889638), ("nH/ft", "H/m", 1e-9 / 0.3048), ("GHZ", "Hz", 1e9)],
+    [
+        ("dB/cm", "Np/m", 100 / 8.685889638),
+        ("nH/ft", "H/m", 1e-9 / 0.3048),
+        ("GHZ", "Hz", 1e9),
+        ("uS/m", "S/m", 1e-6),
+        ("mS/cm", "S/m", 0.1),
+        ("MS/m", "S/m", 1e6),
+    ],
 )
 def test_units_of_results(unit, si, size):
-    assert float(headings.factor(unit, si)) == pytest.approx(size, rel=1e-9)
+    assert float(measures.factor(unit, si)) == pytest.approx(size, rel=1e-9)
 
 
 def test_modes_and_renamed_columns(check):
