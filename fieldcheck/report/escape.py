@@ -10,6 +10,7 @@ from xml.sax import saxutils
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff\u202a-\u202e\u2066-\u2069]")
 _BREAK = re.compile("\r\n|[\t-\r\x85\u2028\u2029]")
 _MARKDOWN = re.compile(r"[\\`*_\[\]<>|&~$#!@:]|(?<=www)\.|^[-+=]|(?<=\d)[.)](?= |$)")
+_SIGNED = re.compile(r"[-+][0-9]*[.,]?[0-9]+([eE][-+]?[0-9]+)?")
 _LATEX = str.maketrans(
     {character: "\\" + character for character in "#$%&_{}"}
     | {
@@ -50,9 +51,9 @@ def latex(text: str) -> str:
 def csv_cell(value: object) -> object:
     """For `csv.writer`: text that a spreadsheet would evaluate gets a leading apostrophe.
 
-    Numbers pass unchanged, so give a negative one as a number and not as its text.
+    Numbers pass unchanged, also as text.
     """
-    if not isinstance(value, str):
+    if not isinstance(value, str) or _SIGNED.fullmatch(value):
         return value
     text = line(value)
     return f"'{text}" if text.lstrip().startswith(tuple("=+-@＝＋－＠")) else text

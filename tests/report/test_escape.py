@@ -38,13 +38,14 @@ def test_latex_has_no_command_of_the_users():
     assert escape.latex(r"\input{a_b} 5% [1]") == r"\textbackslash{}input\{a\_b\} 5\% {[}1{]}"
 
 
-@pytest.mark.parametrize("text", ["=1+1", "+A1", "-A1", "@SUM(A1)", "\t=1", "\r=1", " =1"])
+@pytest.mark.parametrize("text", ["=1+1", "+A1", "-A1", "-1+A1", "@SUM(A1)", "\t=1", "\r=1", " =1"])
 def test_csv_cells_are_not_formulas(text):
     assert escape.csv_cell(text).startswith("'")
 
 
 def test_csv_keeps_numbers_and_plain_text():
-    assert [escape.csv_cell(value) for value in (-1.5, "a=b", None)] == [-1.5, "a=b", None]
+    values = [-1.5, "-0.1", "-1,5e-3", "a=b", None]
+    assert [escape.csv_cell(value) for value in values] == values
 
 
 def test_a_line_has_no_breaks_or_terminal_codes():
