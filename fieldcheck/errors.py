@@ -22,3 +22,8 @@ def unknown(what: str, name: str, allowed: Iterable[str]) -> InputError:
     nearest = get_close_matches(name.lower(), choices, n=1)
     hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
     return InputError(f"unknown {what} {name!r}{hint}; allowed: {', '.join(choices)}")
+
+
+def explained(error: BaseException) -> str:
+    """An exception's message, after its type unless it is one of our own."""
+    return str(error) if isinstance(error, FieldcheckError) else f"{type(error).__name__}: {error}"

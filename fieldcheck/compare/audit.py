@@ -20,7 +20,7 @@ from fieldcheck.compare.search_box import Box, Point
 from fieldcheck.compare.settling import Statement, settle
 from fieldcheck.compare.solving import check_tol, solve
 from fieldcheck.compare.verdicts import score
-from fieldcheck.errors import FieldcheckError, InputError
+from fieldcheck.errors import FieldcheckError, InputError, explained
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.result import Result
 
@@ -147,9 +147,9 @@ class _Search:
         reason = "no known case is in its range"
         for case in cases:
             try:
-                values = self.formula(case)
+                values = self._values(case)
             except Exception as error:
-                reason = _explained(error)
+                reason = explained(error)
                 continue
             with suppress(FieldcheckError):
                 solved = self.solves.result(case, self.tol).quantities if values else {}
@@ -162,6 +162,10 @@ class _Search:
             f"{self.formula.name} on {self.formula.structure.name} cannot be audited: {reason}; "
             "give a case that it speaks of as key=value words"
         )
+
+    def _values(self, case: Structure) -> dict[str, float]:
+        """A user's formula may raise anything, or give what is no number."""
+        return {name: float(value) for name, value in self.formula(case).items()}
 
     def _moves(self, box: Box, axis: search_box.Axis, chosen: Mapping[str, Span]) -> bool:
         """Whether the formula speaks of other cases along an axis, as it may not under a tie."""
@@ -193,9 +197,9 @@ class _Search:
             return False
         self.tried.add(repr(case))
         try:
-            values = {name: float(value) for name, value in self.formula(case).items()}
-        except Exception as error:  # a user's formula may raise anything
-            self.faults.append((case, _explained(error)))
+            values = self._values(case)
+        except Exception as error:
+            self.faults.append((case, explained(error)))
             return False
         if values:
             try:
@@ -257,7 +261,3 @@ def _spread(dimensions: int) -> Iterator[Point]:
 
 def _mirrored_digits(n: int, base: int) -> float:
     return (n % base + _mirrored_digits(n // base, base)) / base if n else 0.0
-
-
-def _explained(error: Exception) -> str:
-    return str(error) if isinstance(error, FieldcheckError) else f"{type(error).__name__}: {error}"

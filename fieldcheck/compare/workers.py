@@ -19,7 +19,7 @@ from typing import IO, Any, BinaryIO, cast
 
 from fieldcheck.analytic.formula import library
 from fieldcheck.compare import provenance
-from fieldcheck.errors import FieldcheckError
+from fieldcheck.errors import FieldcheckError, explained
 from fieldcheck.mesh.session import gmsh_model
 
 # The matrices are small, and threads would only fight over the cores.
@@ -44,19 +44,13 @@ class Failure:
 
     reason: str
 
-    @classmethod
-    def of(cls, error: BaseException) -> "Failure":
-        """That of an exception, named unless it is one of our own."""
-        named = "" if isinstance(error, FieldcheckError) else f"{type(error).__name__}: "
-        return cls(f"{named}{error}")
-
 
 def answer(function: Callable[[], Any]) -> Any:
     """The function's value, or the `Failure` of what it raises."""
     try:
         return function()
     except (Exception, SystemExit) as error:
-        return Failure.of(error)
+        return Failure(explained(error))
 
 
 class Crew:

@@ -81,6 +81,12 @@ def test_a_formula_that_fails_in_its_range_is_not_confirmed():
     assert found.verdict == "undecided" and "ValueError" in found.faults[0][1]
 
 
+def test_a_formula_that_gives_no_number_is_bad_input():
+    forgetful = fc.formula("forgetful", fc.Coax, quantity="impedance")(lambda line: None)
+    with pytest.raises(fc.InputError, match=r"cannot be audited.*NoneType"):
+        audit(forgetful)
+
+
 def test_the_command_for_the_worst_case_gives_it_again(cli, tmp_path):
     (tmp_path / "own.py").write_text(OWN)
     plot = "--json", "--plot", tmp_path / "map.svg"
