@@ -1,8 +1,10 @@
 """Writers for `--export`, chosen by the file's suffix.
 
-Each module here has `SUFFIXES`, and `write(results, path)` for the results of one sweep.
+Each module here has `SUFFIXES`, in which N stands for any count, and `write(results, path)` for
+the results of one sweep.
 """
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -15,7 +17,8 @@ def writer(path: Path) -> Callable[[Sequence[Result], Path], None]:
     """The function that writes this kind of file."""
     modules = plugins.modules(__name__).values()
     writers = {suffix: module.write for module in modules for suffix in module.SUFFIXES}
-    if path.suffix.lower() not in writers:
+    kind = re.sub("[0-9]+", "N", path.suffix.lower())
+    if kind not in writers:
         raise unknown("file type for --export", path.suffix, writers)
-    write: Callable[[Sequence[Result], Path], None] = writers[path.suffix.lower()]
+    write: Callable[[Sequence[Result], Path], None] = writers[kind]
     return write

@@ -10,7 +10,7 @@ from fieldcheck.geometry import catalogue
 from fieldcheck.report import networks
 from fieldcheck.result import Result
 
-SUFFIXES = tuple(f".s{ports}p" for ports in (1, 2, 3, *range(4, 130, 2)))
+SUFFIXES = (".sNp",)
 
 _PAIRS_IN_A_LINE = 4
 
