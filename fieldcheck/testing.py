@@ -12,7 +12,7 @@ from fieldcheck.compare.solving import solve
 from fieldcheck.compare.verdicts import relative_error
 from fieldcheck.errors import InputError
 from fieldcheck.geometry.structure import Structure
-from fieldcheck.report import audits
+from fieldcheck.report import audits, reference
 from fieldcheck.result import Result, error_text
 from fieldcheck.sheets import measures, numerals
 
@@ -47,7 +47,7 @@ def assert_agrees(
                 f"so {str(claim)!r} is {verdict}; {truth.kind}s {lower} to {upper} {unit}".strip()
             )
     if lines:
-        raise AssertionError("\n".join([*lines, f"fieldcheck solve {audits.words(structure)}"]))
+        raise AssertionError("\n".join([*lines, f"fieldcheck solve {reference.typed(structure)}"]))
 
 
 def assert_claim(

@@ -13,7 +13,7 @@ from fieldcheck import files
 from fieldcheck.cli import tables
 from fieldcheck.cli.words import assignments
 from fieldcheck.compare import campaign as campaigns
-from fieldcheck.compare import history, pools, running, stored, sweeps
+from fieldcheck.compare import findings, history, pools, running, stored, sweeps
 from fieldcheck.compare.baseline import Comparison, compare
 from fieldcheck.compare.campaign import Campaign
 from fieldcheck.compare.outcome import Run
@@ -116,7 +116,7 @@ def _executed(campaign: Campaign, out: Path, settings: running.Settings) -> Iter
 
 
 def _conclude(finished: Run, out: Path, gate: Gate, comparison: Comparison | None) -> int:
-    faults = [f"{o.case.name}: {fault}" for o in finished.outcomes for fault in o.faults]
+    faults = [f"{name}: {fault}" for name, fault in findings.faults(finished.outcomes)]
     counts = [f"cases: {len(finished.outcomes):,}", f"reused: {finished.reused:,}"]
     counts.append(f"faults: {len(faults):,}")
     failed = bool(faults)

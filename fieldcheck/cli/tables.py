@@ -10,6 +10,7 @@ from rich.table import Table
 from rich.text import Text
 
 from fieldcheck.geometry.structure import Structure
+from fieldcheck.report import reference
 from fieldcheck.result import Result, check_rows, quantity_rows
 
 _STYLES = {"confirmed": "green", "refuted": "bold red", "undecided": "yellow"}
@@ -38,8 +39,7 @@ def table(rows: Sequence[Sequence[str]], right: Collection[str] = ()) -> Table:
 def show(structure: Structure, result: Result) -> None:
     """Print one result."""
     out = console()
-    words = (f"{key}={text}" for key, text in structure.arguments().items())
-    out.print(Text(" ".join([structure.name, *words]), "bold"), end="\n\n")
+    out.print(Text(reference.typed(structure), "bold"), end="\n\n")
     for rows in quantity_rows(result), check_rows(result):
         if len(rows) > 1:
             out.print(table(rows, right=("value", "lower", "upper", "error")), "")

@@ -1,4 +1,4 @@
-"""What a whole campaign says about each formula."""
+"""What a whole campaign says about each formula, and where it fell short."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
@@ -36,6 +36,11 @@ class Finding:
     cases: Counter[Verdict]
     worst: Evidence
     """The largest error among the checks that gave the verdict."""
+
+
+def faults(outcomes: Iterable[Outcome]) -> list[tuple[str, str]]:
+    """Every fault, after the name of its case."""
+    return [(outcome.case.name, fault) for outcome in outcomes for fault in outcome.faults]
 
 
 def findings(outcomes: Iterable[Outcome]) -> list[Finding]:

@@ -9,13 +9,15 @@ from fieldcheck.analytic.formula import Formula, formulas_for
 from fieldcheck.compare.audit import Effort, Solves, audit, tol_for
 from fieldcheck.errors import FieldcheckError
 from fieldcheck.geometry import catalogue
-from fieldcheck.report import audits
+from fieldcheck.report import audits, reference
 from fieldcheck.report.escape import markdown
+from fieldcheck.report.tabular import markdown_grid
 from fieldcheck.result import error_text
 
 NOT_AUDITED = "not audited"
 
 _SAMPLES = 200
+_HEADERS = "Formula", "Claim", "Worst error", "In", "Verdict", "Cases", "Worst case", "Box searched"
 _INTRODUCTION = """\
 # Formula audit
 
@@ -75,9 +77,8 @@ def page(lines: Sequence[Line]) -> Iterator[str]:
     yield ", ".join(f"{count} {verdict}" for verdict, count in counts) + ".\n"
     for structure in sorted({line.structure for line in lines}):
         own = sorted((line for line in lines if line.structure == structure), key=lambda x: x[1])
-        yield f"\n## {structure}\n\n| Formula | Claim | Worst error | In | Verdict | Cases "
-        yield "| Worst case | Box searched |\n|---|---|---:|---|---|---:|---|---|\n"
-        yield from (f"| {' | '.join(map(markdown, line[1:-1]))} |\n" for line in own)
+        yield f"\n## {structure}\n\n"
+        yield markdown_grid([_HEADERS, *(line[1:-1] for line in own)], right=(2, 5))
         remarks = {f"{line.formula}: {remark}": None for line in own for remark in line.remarks}
         yield from (f"\n{markdown(remark)}\n" for remark in remarks)
 
@@ -94,7 +95,7 @@ def _lines(formula: Formula, effort: Effort, solves: Solves) -> Iterator[Line]:
             worst.check.quantity,
             audits.verdict(part),
             str(part.cases),
-            audits.words(worst.case).partition(" ")[2],
+            " ".join(reference.words(worst.case)),
             found.box.describe(),
             tuple(audits.remarks(found)),
         )

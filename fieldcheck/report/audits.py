@@ -7,19 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from fieldcheck.compare.audited import Audit, Finding
-from fieldcheck.geometry.structure import Structure
+from fieldcheck.report.reference import typed, words
 from fieldcheck.report.tabular import Cell, Number, Table, error_cell
 from fieldcheck.result import FORMAT, verdict_text
 
 
-def words(case: Structure) -> str:
-    """A case as it is typed."""
-    return " ".join([case.name, *(f"{key}={text}" for key, text in case.arguments().items())])
-
-
 def command(finding: Finding, file: Path | None = None) -> str:
     """What to type to see a finding again. `file` is that of a user's formula."""
-    line = f"{words(finding.case)} --tol {finding.tol:.0e}"
+    line = f"{typed(finding.case)} --tol {finding.tol:.0e}"
     if file:
         name, path = shlex.quote(finding.check.formula), shlex.quote(str(file))
         return f"fieldcheck audit {name} --structure {line} --samples 1 --formulas {path}"
@@ -37,7 +32,7 @@ def table(found: Audit, file: Path | None = None) -> Table:
     for quantity, part in found.parts(lambda f: f.check.quantity.partition("[")[0]).items():
         worst = part.worst
         error = error_cell(worst.check.error, worst.truth)
-        where = words(worst.case).partition(" ")[2]
+        where = " ".join(words(worst.case))
         cases = Number(str(part.cases), part.cases)
         rows.append([quantity, worst.check.claim, error, verdict(part), cases, where])
     notes = [
@@ -56,7 +51,7 @@ def remarks(found: Audit) -> list[str]:
     """The cases that gave no verdict."""
     lists = {"the formula failed": found.faults, "the field was not solved": found.unsolved}
     return [
-        f"{what} in {len(cases)} of the cases, such as {words(cases[0][0])}: {cases[0][1]}"
+        f"{what} in {len(cases)} of the cases, such as {typed(cases[0][0])}: {cases[0][1]}"
         for what, cases in lists.items()
         if cases
     ]

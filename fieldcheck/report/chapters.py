@@ -11,7 +11,7 @@ from fieldcheck.compare.ladder import ladder
 from fieldcheck.compare.outcome import Outcome, Run
 from fieldcheck.errors import unknown
 from fieldcheck.geometry.structure import Structure
-from fieldcheck.report import curves, portrait
+from fieldcheck.report import curves, portrait, reference
 from fieldcheck.report.style import Plate
 from fieldcheck.result import Result
 
@@ -89,8 +89,7 @@ def chapters(run: Run) -> list[Chapter]:
 
 def described(structure: Structure, without: Sequence[str] = ()) -> str:
     """A structure's parameters, for a caption."""
-    texts = structure.arguments(digits=4)
-    return ", ".join(f"{key}={text}" for key, text in texts.items() if key not in without)
+    return ", ".join(reference.words(structure, without, digits=4))
 
 
 def exhibit(name: str) -> ModuleType:

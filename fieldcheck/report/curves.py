@@ -18,8 +18,6 @@ from fieldcheck.geometry.structure import Structure
 from fieldcheck.report import style
 from fieldcheck.result import Check, Result
 
-_FLOOR = 1e-16
-
 
 def leading_quantity(results: Sequence[Result]) -> str:
     """The quantity that most formulas speak of, or else the first."""
@@ -42,7 +40,7 @@ def sweep(
 ) -> Figure:
     """The leading quantity with its formulas, and their errors, against one numeric parameter."""
     results = _moving(sorted(results, key=lambda result: result.parameters[key]))
-    x, label = _abscissa(kind, key, np.array([r.parameters[key] for r in results], float))
+    x, label = style.abscissa(kind, key, np.array([r.parameters[key] for r in results], float))
     names = list(dict.fromkeys(check.formula for r in results for check in r.checks))
     # Where formulas outnumber colours, those that are never in range are left to the tables.
     in_range = {c.formula for r in results for c in r.checks if c.verdict != "out-of-range"}
@@ -78,10 +76,12 @@ def closing(results: Sequence[Result], quantity: str) -> Figure:
         left.fill_between(size, lower, upper, color=style.BRACKET, lw=0)
         left.plot(size, upper, "v-", color=style.COLOURS[1], label=f"upper {word}")
         left.plot(size, lower, "^-", color=style.COLOURS[0], label=f"lower {word}")
-        left.set(xscale="log", xlabel="unknowns", ylabel=_label(quantity, unit))
+        left.set(xscale="log", xlabel="unknowns", ylabel=style.label(quantity, unit))
         left.ticklabel_format(axis="y", useOffset=bool(brackets[0].half_width < 1e-5))
         left.legend()
-        right.loglog(size, [max(b.half_width, _FLOOR) for b in brackets], "o-", color=style.INK)
+        right.loglog(
+            size, [max(b.half_width, style.FLOOR) for b in brackets], "o-", color=style.INK
+        )
         right.set(xlabel="unknowns", ylabel="relative half-width")
         _plain_log(right.xaxis)
     return figure
@@ -101,18 +101,6 @@ def _moving(results: list[Result]) -> list[Result]:
     return kept if any(result.checks for result in kept) else results
 
 
-def _abscissa(kind: type[Structure], key: str, values: Floats) -> tuple[Floats, str]:
-    dimension = kind.dimension(key) or units.NUMBER
-    if dimension is units.ANGLE:
-        return np.degrees(values), _label(key, "deg")
-    power, unit = units.prefix_for(float(np.median(abs(values))), dimension.si)
-    return values / 10.0**power, _label(key, unit)
-
-
-def _label(name: str, unit: str) -> str:
-    return style.literal(name + (f" ({unit.replace('ohm', 'Ω')})" if unit else ""))
-
-
 def _values(
     axes: Axes,
     x: Floats,
@@ -127,6 +115,7 @@ def _values(
     family = [name for name in everything if name.startswith(f"{stem}[") and "," not in name]
     sample = next(result[quantity] for result in results if quantity in result.quantities)
     power, unit = units.prefix_for(sample.value, sample.unit)
+    found = [{(c.formula, c.quantity): c.value for c in r.checks} for r in results]
     seen = []
     for name in family or [quantity]:
         field = [r[name].value if name in r.quantities else math.nan for r in results]
@@ -141,7 +130,6 @@ def _values(
             label="field solution",
         )
         for formula, colour in colours.items():
-            found = [{(c.formula, c.quantity): c.value for c in r.checks} for r in results]
             values = [row.get((formula, name), math.nan) / 10.0**power for row in found]
             axes.plot(x, values, f".{line}", color=colour, lw=1, zorder=3)
     low, high = np.nanmin(seen) / 10.0**power, np.nanmax(seen) / 10.0**power
@@ -152,7 +140,7 @@ def _values(
     else:  # a formula far out of its range must not flatten the rest
         room, (bottom, top) = max(high - low, 0.5 * abs(high)) or 1, axes.get_ylim()
         axes.set_ylim(max(bottom, low - room), min(top, high + room))
-    axes.set_ylabel(_label(stem if family else quantity, unit))
+    axes.set_ylabel(style.label(stem if family else quantity, unit))
 
 
 def _errors(
@@ -167,7 +155,7 @@ def _errors(
     scored = [{c.quantity for c in r.checks} or set(r.quantities) for r in results]
     widths = np.array(
         [max(r[n].half_width for n in names) for r, names in zip(results, scored, strict=True)]
-    ).clip(_FLOOR, 1)
+    ).clip(style.FLOOR, 1)
     axes.fill_between(x, -widths, widths, color=style.BRACKET, lw=1)
     sizes = []
     for formula, colour in colours.items():

@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure, SubFigure
 
-from fieldcheck import units
 from fieldcheck.arrays import Floats
 from fieldcheck.compare.audited import Audit
 from fieldcheck.compare.search_box import Axis
@@ -33,7 +32,7 @@ def _row(figure: SubFigure, found: Audit) -> None:
     errors = np.array([100 * (finding.check.error or 0) for finding in shown])
     points = np.array([finding.point for finding in shown]).reshape(len(shown), -1)
     ranked = sorted(range(points.shape[1]), key=lambda n: -_influence(points[:, n], errors))[:2]
-    columns = [_column(found, found.box.axes[n], [f.case for f in shown]) for n in ranked]
+    columns = [_column(found.box.axes[n], [f.case for f in shown]) for n in ranked]
     peak = shown.index(worst)
     title = f"{found.formula.name} on {worst.case.name}, {worst.check.quantity}"
     error = error_text(worst.check.error, worst.truth)
@@ -70,12 +69,8 @@ def _influence(shares: Floats, errors: Floats) -> float:
     return float((sums**2 / np.maximum(counts, 1)).sum())
 
 
-def _column(found: Audit, axis: Axis, cases: Sequence[Structure]) -> tuple[Floats, str, str]:
+def _column(axis: Axis, cases: Sequence[Structure]) -> tuple[Floats, str, str]:
     """The values along an axis in a handy unit, its label, and its scale."""
     values = np.array([case.measure(axis.expression) for case in cases])
-    dimension = found.box.anchor.dimension(axis.expression) or units.NUMBER
-    power, unit = units.prefix_for(axis.at(0.5), dimension.si)
-    if dimension is units.ANGLE:
-        values, unit = np.degrees(values), "deg"
-    label = f"{axis.expression} ({unit})" if unit else axis.expression
-    return values / 10.0**power, label, "log" if axis.log and axis.high > 9 * axis.low else "linear"
+    scale = "log" if axis.log and axis.high > 9 * axis.low else "linear"
+    return *style.abscissa(type(cases[0]), axis.expression, values), scale

@@ -12,7 +12,7 @@ from fieldcheck import units
 from fieldcheck.bracket import Bracket
 from fieldcheck.compare import pools, provenance
 from fieldcheck.compare.campaign import Campaign
-from fieldcheck.compare.findings import findings
+from fieldcheck.compare.findings import faults, findings
 from fieldcheck.compare.outcome import Run
 from fieldcheck.compare.running import TIME_LIMIT
 from fieldcheck.compare.workers import Call, Failure, answer
@@ -61,7 +61,7 @@ def html(run: Run, plates: Sequence[Plate] = (), jobs: int = 1) -> str:
     return environment.get_template("report.html").render(
         run=run,
         findings=findings(run.outcomes),
-        faults=[(o.case.name, fault) for o in run.outcomes for fault in o.faults],
+        faults=faults(run.outcomes),
         plates=_embedded(plates),
         chapters=list(zip(parts, _illustrated(parts, jobs), strict=True)),
     )

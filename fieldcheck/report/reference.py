@@ -1,8 +1,9 @@
-"""The tables that describe structures and formulas, for the terminal and the docs.
+"""Structures, cases and formulas in words, for the terminal, the reports and the docs.
 
 Each table is a list of rows, with its headers first.
 """
 
+from collections.abc import Container
 from typing import Literal, get_args, get_origin
 
 from fieldcheck import units
@@ -14,6 +15,16 @@ from fieldcheck.geometry.structure import Structure
 def summary(kind: type[Structure]) -> str:
     """The first line of a structure's docstring."""
     return (kind.__doc__ or "").strip().partition("\n")[0]
+
+
+def words(case: Structure, without: Container[str] = (), digits: int = 12) -> list[str]:
+    """A case's parameters, as key=value."""
+    return [f"{key}={text}" for key, text in case.arguments(digits).items() if key not in without]
+
+
+def typed(case: Structure, without: Container[str] = ()) -> str:
+    """A case as it stands after `fieldcheck solve`."""
+    return " ".join([case.name, *words(case, without)])
 
 
 def structure_rows() -> list[tuple[str, ...]]:

@@ -11,8 +11,6 @@ from fieldcheck.compare.refinement import Convergence, Study
 from fieldcheck.compare.richardson import Extrapolation
 from fieldcheck.report import studies, style
 
-_FLOOR = 1e-16
-
 
 def own(found: Convergence) -> Figure:
     """Both ends of each bracket, the half-width and the index, and the order, against unknowns."""
@@ -24,13 +22,13 @@ def own(found: Convergence) -> Figure:
         for study, colour in zip(found.studies, style.COLOURS, strict=False):
             size = [level.unknowns for level in study.levels]
             _ends(ends, study, 10.0**power, colour)
-            halves = [max(level.bracket.half_width, _FLOOR) for level in study.levels]
+            halves = [max(level.bracket.half_width, style.FLOOR) for level in study.levels]
             widths.plot(size, halves, "o-", color=colour, label=study.title)
             widths.plot(size, _part(study.extrapolations, "gci"), "x:", color=colour)
             orders.plot(size, np.array(study.orders, float), "o-", color=colour)
             if study.expected:
                 orders.axhline(study.expected, color=colour, ls="--", lw=0.8)
-        label = style.literal(f"{found.quantity} ({unit})" if unit else found.quantity)
+        label = style.label(found.quantity, unit)
         ends.set(xscale="log", ylabel=label, title=f"Both {truth.kind}s, and extrapolation (×)")
         widths.set(yscale="log", title="Relative half-width, and GCI (×)")
         orders.set(title="Observed order, and theory (dashed)", ylim=(0, None))
@@ -54,7 +52,9 @@ def outside(found: MeshTable) -> Figure:
             left.axhspan(truth.lower, truth.upper, color=style.INK, lw=0.8, label="our bracket")
         if limit := (truth.value if truth else found.last.value):
             what = "true error" if truth else "distance from the last extrapolation"
-            right.plot(sizes, abs(values / limit - 1).clip(_FLOOR), "o-", color=colour, label=what)
+            right.plot(
+                sizes, abs(values / limit - 1).clip(style.FLOOR), "o-", color=colour, label=what
+            )
             right.set_yscale("log")
         left.set(xscale="log", ylabel=style.literal(found.sheet.headings[found.value_column]))
         left.xaxis.set_major_formatter("{x:g}")

@@ -7,14 +7,22 @@ from dataclasses import dataclass
 from typing import Any
 
 import matplotlib
+import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+
+from fieldcheck import units
+from fieldcheck.arrays import Floats
+from fieldcheck.geometry.structure import Structure
 
 INK, MUTED, BRACKET = "#1c2430", "#6b7480", "#c9d3df"
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b5ea7", "#8c6d31")
 """Okabe and Ito's palette, which colour-blind readers can tell apart, and two more."""
 
 SPARE_COLOURS = (INK, "#b2182b", "#99b300", "#888888")
+
+FLOOR = 1e-16
+"""Where a relative error of 0 is drawn on a logarithmic axis."""
 
 _STYLE: dict[Any, Any] = {
     "axes.edgecolor": MUTED,
@@ -59,6 +67,20 @@ def figure(width: float = 10.0, height: float = 3.4) -> Iterator[Figure]:
 def literal(text: str) -> str:
     """A user's text for a label, which matplotlib must not read as mathematics."""
     return text.replace("$", r"\$")
+
+
+def label(name: str, unit: str) -> str:
+    """For an axis."""
+    return literal(f"{name} ({unit.replace('ohm', 'Ω')})" if unit else name)
+
+
+def abscissa(kind: type[Structure], name: str, values: Floats) -> tuple[Floats, str]:
+    """The values of a parameter or a ratio in a handy unit, and their label."""
+    dimension = kind.dimension(name) or units.NUMBER
+    if dimension is units.ANGLE:
+        return np.degrees(values), label(name, "deg")
+    power, unit = units.prefix_for(float(np.median(abs(values))), dimension.si)
+    return values / 10.0**power, label(name, unit)
 
 
 def render(drawn: Figure, kind: str, dpi: int = 150) -> bytes:

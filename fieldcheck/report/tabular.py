@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
@@ -54,10 +54,16 @@ def error_cell(error: float | None, truth: Bracket) -> Number:
 
 def markdown(table: Table) -> str:
     """In GitHub's dialect."""
-    headers, *rows = (f"| {' | '.join(map(escape.markdown, row))} |" for row in table.texts)
-    rule = "".join("|---:" if numeric else "|---" for numeric in table.numeric) + "|"
+    grid = markdown_grid(table.texts, [n for n, numeric in enumerate(table.numeric) if numeric])
     notes = [f"- {escape.markdown(note)}" for note in table.notes]
-    return "\n".join([f"**{escape.markdown(table.title)}**", "", headers, rule, *rows, "", *notes])
+    return "\n".join([f"**{escape.markdown(table.title)}**", "", grid, *notes])
+
+
+def markdown_grid(rows: Sequence[Sequence[str]], right: Container[int] = ()) -> str:
+    """Rows under their headers, with the columns numbered in `right` set to the right."""
+    headers, *body = (f"| {' | '.join(map(escape.markdown, row))} |\n" for row in rows)
+    rule = "".join("|---:" if n in right else "|---" for n in range(len(rows[0])))
+    return "".join([headers, f"{rule}|\n", *body])
 
 
 def latex(table: Table) -> str:

@@ -7,7 +7,7 @@ from fieldcheck import files
 from fieldcheck.arrays import Floats
 from fieldcheck.errors import InputError
 from fieldcheck.geometry import catalogue
-from fieldcheck.report import networks
+from fieldcheck.report import networks, reference
 from fieldcheck.result import Result
 
 SUFFIXES = (".sNp",)
@@ -33,8 +33,7 @@ def write(results: Sequence[Result], path: Path) -> None:
 
 def _comments(results: Sequence[Result], ports: Sequence[str]) -> Iterator[str]:
     structure = catalogue.named(results[0].structure)(**results[0].parameters)
-    words = [f"{key}={text}" for key, text in structure.arguments().items() if key != "f"]
-    yield " ".join(["fieldcheck:", structure.name, *words])
+    yield f"fieldcheck: {reference.typed(structure, without=['f'])}"
     yield from (f"Port[{number}] = {name}" for number, name in enumerate(ports, 1))
     if missed := sum(not result.converged for result in results):
         yield f"note: {missed} of {len(results)} frequencies did not reach tol {results[0].tol:g}"

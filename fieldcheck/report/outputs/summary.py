@@ -3,18 +3,21 @@
 from collections.abc import Iterator, Sequence
 
 from fieldcheck.compare.baseline import Comparison
-from fieldcheck.compare.findings import findings
+from fieldcheck.compare.findings import faults, findings
 from fieldcheck.compare.outcome import Run
 from fieldcheck.report.escape import markdown
+from fieldcheck.report.tabular import markdown_grid
 from fieldcheck.result import error_text, verdict_text
 
 MOST_ROWS = 50
 """Faults or differences in one table, which keeps the page inside GitHub's limit of 1 MiB."""
 
+_LONGEST = 300  # characters in a cell, for the same reason
+
 
 def lines(run: Run, comparison: Comparison | None) -> Iterator[str]:
     """The page."""
-    tables = {"Faults": [(o.case.name, fault) for o in run.outcomes for fault in o.faults]}
+    tables = {"Faults": faults(run.outcomes)}
     if comparison:
         tables["Drifts from the baseline"] = [(d.case, d.text) for d in comparison.failures]
     verdict = "failed" if any(tables.values()) else "passed"
@@ -22,11 +25,11 @@ def lines(run: Run, comparison: Comparison | None) -> Iterator[str]:
         tables["Warnings"] = [(d.case, d.text) for d in comparison.warnings]
     yield f"## {markdown(run.campaign.title)}: {verdict}\n\n"
     counts = [len(run.outcomes), *map(len, tables.values())]
-    yield from _table(["Cases", *tables], [[f"{count:,}" for count in counts]])
+    yield _table(["Cases", *tables], [[f"{count:,}" for count in counts]])
     for heading, rows in tables.items():
         if rows:
             yield f"### {heading}\n\n"
-            yield from _table(["Case", "What"], rows[:MOST_ROWS])
+            yield _table(["Case", "What"], rows[:MOST_ROWS])
         if len(rows) > MOST_ROWS:
             yield f"And {len(rows) - MOST_ROWS:,} more, all in junit.xml.\n\n"
     yield from _formulas(run)
@@ -43,11 +46,8 @@ def _formulas(run: Run) -> Iterator[str]:
         rows.append([found.structure, found.formula, check.claim, verdict, error])
     if rows:
         yield "### Formulas\n\n"
-        yield from _table(["Structure", "Formula", "Claim", "Verdict", "Worst error"], rows)
+        yield _table(["Structure", "Formula", "Claim", "Verdict", "Worst error"], rows)
 
 
-def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> Iterator[str]:
-    yield f"| {' | '.join(headers)} |\n{'|---' * len(headers)}|\n"
-    for row in rows:
-        yield f"| {' | '.join(markdown(cell[:300]) for cell in row)} |\n"
-    yield "\n"
+def _table(headers: Sequence[str], rows: Sequence[Sequence[str]]) -> str:
+    return markdown_grid([headers, *([cell[:_LONGEST] for cell in row] for row in rows)]) + "\n"
