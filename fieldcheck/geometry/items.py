@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_v
 from fieldcheck.errors import InputError
 from fieldcheck.geometry.drawing import Metal, Shell
 from fieldcheck.geometry.layout import Medium
+from fieldcheck.geometry.losses import Lossless
 from fieldcheck.geometry.outlines import Layer, Outlined, Segment
 from fieldcheck.geometry.parameters import Conductivity, LossTangent, Permittivity
 from fieldcheck.geometry.shapes import SIDES, Shape
@@ -83,7 +84,8 @@ class Dielectric(Item):
 
     def medium(self) -> Medium:
         """The material."""
-        return Medium(self.er, self.er_y, self.name or "", self.tan_delta or 0.0)
+        kind = Lossless if self.tan_delta == 0 else Medium
+        return kind(self.er, self.er_y, self.name or "", self.tan_delta or 0.0)
 
     def shapes(self, metals: Sequence[Metal]) -> list[Shape]:
         """What it fills in a drawing that has these metals."""

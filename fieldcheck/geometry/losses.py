@@ -35,6 +35,10 @@ class Dissipation(Problem):
     notes: tuple[str, ...] = ()
 
 
+class Lossless(Medium):
+    """A dielectric whose own loss tangent is 0, so that it takes none from the line."""
+
+
 class Losses(Model):
     """Parameters for the whole line. An item's own value, as in a section file, comes first."""
 
@@ -55,7 +59,7 @@ class Losses(Model):
     def loss_problems(self, drawing: Drawing, f: float | None) -> tuple[Problem, ...]:
         """The loss problem of a drawing from `lossy`, if anything in it dissipates."""
         for key in filter(lambda key: getattr(self, key), Losses.model_fields):
-            if not drawing.signals:
+            if not drawing.signals and key != "tan_delta":  # which a guide's modes take up
                 raise InputError(f"{key}: applies only to a line with a signal conductor")
             if not f:
                 raise InputError(f"{key}: needs a frequency f above 0")
@@ -94,7 +98,7 @@ def _conductivities(drawing: Drawing) -> dict[Wall, float]:
 
 def _with_tan_delta(drawing: Drawing, tan_delta: float) -> Drawing:
     def lossy(medium: Medium) -> Medium:
-        keeps = medium.tan_delta or medium.principal == (1, 1)
+        keeps = medium.tan_delta or isinstance(medium, Lossless) or medium.principal == (1, 1)
         return medium if keeps else replace(medium, tan_delta=tan_delta)
 
     fills = tuple(replace(fill, medium=lossy(fill.medium)) for fill in drawing.fills)

@@ -206,9 +206,32 @@ def test_losses_that_have_no_meaning_are_refused(changes, message):
         fc.solve(fc.Microstrip(**BOARD | changes))
 
 
-def test_a_guide_with_no_signal_conductor_takes_no_losses():
+def test_a_guide_with_no_signal_conductor_takes_no_conductivity():
     with pytest.raises(fc.InputError, match="signal conductor"):
-        fc.solve(Finline(a=7e-3, b=3e-3, gap=1e-3, d=2e-4, er=2.2, f=3e10, tan_delta=0.01))
+        fc.solve(Finline(a=7e-3, b=3e-3, gap=1e-3, d=2e-4, er=2.2, f=3e10, conductivity=COPPER))
+
+
+def test_a_guide_takes_a_loss_tangent_into_its_modes():
+    # Exact: TE10 has n² = ε(1 − j tan δ) − (λ/2a)².
+    guide = fc.RectangularGuide(a=0.2, b=0.09, er=2.2, tan_delta=0.05, f=F)
+    index, result = (2.2 * (1 - 0.05j) - (C0 / F / 0.4) ** 2) ** 0.5, fc.solve(guide, 1e-6)
+    assert index.real in result["effective_index[1]"]
+    assert -index.imag * math.tau * F / C0 in result["dielectric_attenuation[1]"]
+    assert [check.verdict for check in result.checks] == ["confirmed"] * 3
+
+
+def test_a_loss_tangent_of_zero_is_a_dielectrics_own_and_comes_first():
+    # Exact: two equal capacitors in series, of which one is lossy.
+    section = Section(
+        enclosure={"circle": [0, 0, 4]},
+        dielectric=[{"circle": [0, 0, 2], "er": 2, "tan_delta": 0}],
+        conductor=[{"name": "wire", "circle": [0, 0, 1]}],
+        er=2,
+        tan_delta=0.01,
+        f=F,
+    )
+    capacitance = math.tau * 2 * EPSILON0 / math.log(4)
+    assert math.tau * F * capacitance * 0.01 / 2 in fc.solve(section)["conductance"]
 
 
 def test_a_step_in_conductivity_along_a_flat_ground_is_refused():

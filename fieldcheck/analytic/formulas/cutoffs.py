@@ -1,5 +1,6 @@
 """The cutoffs of rectangular, circular and ridged guides, and of coax."""
 
+import cmath
 import math
 from collections.abc import Callable, Iterable
 
@@ -122,5 +123,6 @@ def _modes(guide: HollowGuide, te: list[float], tm: list[float]) -> dict[str, fl
     }
     if guide.f:
         squares = (guide.er - (k * hertz / guide.f) ** 2 for k in sorted(te + tm)[:most])
-        values |= indices(n2 for n2 in squares if n2 > 0)
+        loss = 1j * guide.er * guide.tan_delta
+        values |= indices(cmath.sqrt(n2 - loss).real ** 2 for n2 in squares if n2 > 0)
     return values
