@@ -3,6 +3,7 @@
 import io
 import re
 import tempfile
+import threading
 from collections import defaultdict
 from contextlib import redirect_stderr
 from dataclasses import dataclass
@@ -20,6 +21,9 @@ from fieldcheck.mesh import msh_sizes
 _KNOWN = re.compile(rb"\$MeshFormat\s+(2|4\.1)")
 _BINARY = re.compile(rb"\$MeshFormat\s+\S+ 1 ")
 _UNUSED = re.compile(rb"^\$(NodeData|ElementData|Periodic)\s.*?\$End\1", re.MULTILINE | re.DOTALL)
+
+_STDERR = threading.Lock()
+"""meshio warns on standard error. Two threads that caught that at once would never give it back."""
 
 # The corners and the order of each cell type. Gmsh lists the corners, then each side's nodes.
 _CELLS = {"line": (2, 1), "triangle": (3, 1), "quad": (4, 1), "quad8": (4, 2)}
@@ -76,11 +80,13 @@ def _parsed(path: Path) -> meshio.Mesh:
         data = "".join(f"{line}\n" for line in lines if line).encode()
     if not _KNOWN.search(data):
         raise InputError(f"{path} is not a Gmsh mesh in format 2.2 or 4.1")
-    with tempfile.TemporaryDirectory() as folder, redirect_stderr(io.StringIO()) as warnings:
-        (copy := Path(folder, "copy.msh")).write_bytes(_UNUSED.sub(b"", data))
+    data = _UNUSED.sub(b"", data)
+    with tempfile.TemporaryDirectory() as folder:
+        (copy := Path(folder, "copy.msh")).write_bytes(data)
         try:
             msh_sizes.check(data)
-            mesh = meshio.gmsh.read(copy)
+            with _STDERR, redirect_stderr(io.StringIO()) as warnings:
+                mesh = meshio.gmsh.read(copy)
         except Exception as error:  # meshio checks little, so damage can raise anything
             hint = ", or was saved with Mesh.SaveAll" if "cell data" in str(error) else ""
             raise InputError(f"{path} is damaged{hint} ({error!r:.100})") from error

@@ -3,7 +3,9 @@
 import math
 import pickle
 import re
+import sys
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 import pytest
@@ -254,3 +256,11 @@ def test_a_file_saved_again_on_windows_is_the_same(tmp_path, plates_file):
     assert section(path, PLATES, magnetic=["sides"]) == section(
         plates_file, PLATES, magnetic=["sides"]
     )
+
+
+def test_reading_from_threads_leaves_standard_error_in_place(plates_file):
+    before = sys.stderr
+    with ThreadPoolExecutor(8) as pool:
+        for _ in range(5):
+            list(pool.map(msh.read, [plates_file] * 16))
+            assert sys.stderr is before
