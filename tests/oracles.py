@@ -30,7 +30,8 @@ def coax(inner, outer, offset):
 
 @mp.workdps(DIGITS)
 def alpha_between(theta1, theta2, k):
-    """∫ dθ / √(1 − k² cos² θ), as a difference of Legendre integrals."""
+    """∫ dθ / √(1 − k² cos² θ), as a difference of Legendre integrals. 180° is a flat blade."""
+    theta2 = mp.pi if theta2 == np.pi else theta2
     return mp.ellipf(mp.pi / 2 - theta1, mp.mpf(k) ** 2) - mp.ellipf(
         mp.pi / 2 - theta2, mp.mpf(k) ** 2
     )

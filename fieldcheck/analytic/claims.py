@@ -63,7 +63,7 @@ class Span:
 
     @classmethod
     def of(cls, kind: type[Structure], expression: str, ends: "Ends") -> "Span":
-        """From one value or a pair, each in SI or as text with a unit. None is an open end."""
+        """From one value or a pair, in SI or as text with a unit. None is 0, or ∞ at the top."""
         pair = tuple(ends) if isinstance(ends, tuple | list) else (ends, ends)
         dimension = kind.dimension(expression) or units.NUMBER
         try:

@@ -18,7 +18,7 @@ def complement(k: float) -> float:
 
 def alpha(theta: float, k: float) -> float:
     """∫ dθ / √(1 − k² cos² θ), measured from the plane θ = π/2 so that it is finite at k = 1."""
-    sine = math.sin(theta)
+    sine = 0.0 if theta == math.pi else math.sin(theta)  # a thin blade would feel π's rounding
     return -math.cos(theta) * float(elliprf(sine**2, complement(k) ** 2 + (k * sine) ** 2, 1))
 
 

@@ -5,8 +5,10 @@ from math import radians
 
 import numpy as np
 import pytest
+from scipy.special import ellipk, ellipkm1
 
 import fieldcheck as fc
+from fieldcheck.constants import ETA0
 
 
 def test_entry_by_the_semi_axes_of_a_cut():
@@ -54,3 +56,19 @@ def test_the_sphere_and_the_plane_agree_for_any_strip(seed):
     assert one.converged
     assert other.converged
     assert all(one[name].overlaps(other[name]) for name in one.quantities)
+
+
+def test_both_blades_of_a_thin_bow_tie_are_flat():
+    """Lin's eq. 28: Z = η K(k)/2K(k′)."""
+    k = 1 - 2.0**-40
+    square = (1 - k) * (1 + k)
+    result = fc.solve(fc.Cones(theta1=0, theta2=math.pi, k=k))
+    assert ETA0 * ellipkm1(square) / ellipk(square) / 2 in result["impedance"]
+
+
+@pytest.mark.parametrize(
+    "entry", [{"half_angle": 1e-7}, {"distance": 1, "major1": 1e-7, "minor1": 0, "minor2": 1}]
+)
+def test_a_cone_too_thin_for_k_to_describe_is_refused(entry):
+    with pytest.raises(fc.InputError, match="must be at least"):
+        fc.Cones(**entry)

@@ -22,6 +22,8 @@ Domain = Annotated[
 ]
 
 _CONFOCAL = 1e-9
+_THINNEST = math.radians(0.01)
+"""The least major half-angle that is turned into k, whose rounding is magnified by its inverse²."""
 
 
 class _Cut(Model):
@@ -44,6 +46,10 @@ class _Cut(Model):
             raise InputError(
                 f"the cones are not confocal: make major2 {confocal * 1e3:.11g}mm, or leave it out"
             )
+        if focal and self.major1 < _THINNEST * self.distance:
+            raise InputError(
+                f"major1: must be at least {_THINNEST:.3g} of distance, or equal minor1"
+            )
         theta1, theta2 = (math.atan2(minor, self.distance) for minor in (self.minor1, self.minor2))
         return {
             "theta1": f"{theta1}rad",
@@ -59,8 +65,8 @@ class _BowTie(Model):
 
     def angles(self) -> dict[str, str]:
         """theta1, theta2 and k."""
-        if not 0 < self.half_angle < math.pi / 2:
-            raise InputError("half_angle: must lie between 0 and 90deg")
+        if not _THINNEST <= self.half_angle < math.pi / 2:
+            raise InputError("half_angle: must be at least 0.01deg, and less than 90deg")
         return {"theta1": "0", "theta2": "180deg", "k": f"{math.cos(self.half_angle)}"}
 
 
