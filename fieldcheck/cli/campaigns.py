@@ -63,8 +63,8 @@ def chosen(
         if reserved := given.keys() & {"file", "name", "samples", "seed", "sweep", "tol"}:
             raise InputError(f"{min(reserved)} is not a parameter; see fieldcheck run --help")
         swept = {key: text for key, text in given.items() if sweeps.is_sweep(text)}
-        table: dict[str, Any] = {key: text for key, text in given.items() if key not in swept}
-        table |= {"file" if is_file else "structure": subject, "name": path.stem}
+        table: dict[str, Any] = {"file" if is_file else "structure": subject, "name": path.stem}
+        table |= {key: text for key, text in given.items() if key not in swept}
         return campaigns.single(table | {"sweep": swept, "samples": samples, "seed": seed})
     if words or samples is not None or seed is not None:
         raise InputError("key=value, --samples and --seed go with a structure, not a campaign")

@@ -95,7 +95,10 @@ def check(path: Path, request: Request) -> Checked:
     parameters = _parameter_columns(sheet, names, kind, request.fixed)
     cases = [_structure(sheet, row, parameters, request) for row in sheet.rows]
     solved = _solver(sheet, request.tol)
-    first = solved(sheet.rows[0], cases[0])
+    # The first result that has quantities shows their names and units. A guide may be cut off.
+    first = next((r for r in map(solved, sheet.rows, cases) if r.quantities), None)
+    if first is None:
+        raise InputError(f"{path}: {kind.name} has no mode, and so no quantity, in any row")
     results = _result_columns(sheet, names, parameters, first, request)
     stated = [_statements(sheet, row, results, first, request.claim) for row in sheet.rows]
     if not any(stated):

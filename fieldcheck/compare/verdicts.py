@@ -29,12 +29,12 @@ def judge(value: float, claim: Claim, truth: Bracket, rounding: float = 0.0) -> 
         case "lower bound":
             holds, fails = high <= truth.lower, low > truth.upper
         case "within":
-            ends = truth.lower, truth.upper
-            allowed = [claim.tolerance * abs(end) for end in ends]
-            holds = all(
-                abs(x - t) <= a for t, a in zip(ends, allowed, strict=True) for x in (low, high)
-            )
-            fails = high < truth.lower - allowed[0] or low > truth.upper + allowed[1]
+            # What is allowed changes linearly with the true value, but for a kink at 0.
+            truths = [truth.lower, truth.upper, *([0.0] if 0 in truth else [])]
+            least = [t - claim.tolerance * abs(t) for t in truths]
+            most = [t + claim.tolerance * abs(t) for t in truths]
+            holds = max(least) <= low and high <= min(most)
+            fails = high < min(least) or low > max(most)
     return "confirmed" if holds else "refuted" if fails else "undecided"
 
 

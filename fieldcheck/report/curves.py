@@ -8,15 +8,13 @@ from itertools import cycle
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from fieldcheck import units
 from fieldcheck.arrays import Floats
 from fieldcheck.geometry.structure import Structure
 from fieldcheck.report import style
-from fieldcheck.result import Check, Result
+from fieldcheck.result import Check, Result, resolution
 
 
 def leading_quantity(results: Sequence[Result]) -> str:
@@ -56,7 +54,7 @@ def sweep(
             axes.set_xlabel(label)
         if x.min() > 0 and x.max() > 12 * x.min() and np.median(x) < 0.35 * x.max():
             left.set_xscale("log")
-            _plain_log(left.xaxis)
+            style.plain_log(left.xaxis)
         handles, labels = left.get_legend_handles_labels()
         entries = dict(zip(labels, handles, strict=True))
         entries |= dict(zip(*right.get_legend_handles_labels()[::-1], strict=True))
@@ -83,7 +81,7 @@ def closing(results: Sequence[Result], quantity: str) -> Figure:
             size, [max(b.half_width, style.FLOOR) for b in brackets], "o-", color=style.INK
         )
         right.set(xlabel="unknowns", ylabel="relative half-width")
-        _plain_log(right.xaxis)
+        style.plain_log(right.xaxis)
     return figure
 
 
@@ -136,7 +134,7 @@ def _values(
     if low > 0 and high > 30 * low:
         axes.set_yscale("log", nonpositive="mask")
         axes.set_ylim(low / 2, high * 2)
-        _plain_log(axes.yaxis)
+        style.plain_log(axes.yaxis)
     else:  # a formula far out of its range must not flatten the rest
         room, (bottom, top) = max(high - low, 0.5 * abs(high)) or 1, axes.get_ylim()
         axes.set_ylim(max(bottom, low - room), min(top, high + room))
@@ -152,10 +150,7 @@ def _errors(
     line: str,
 ) -> None:
     """Each formula's error in each case, over the band that the brackets cannot resolve."""
-    scored = [{c.quantity for c in r.checks} or set(r.quantities) for r in results]
-    widths = np.array(
-        [max(r[n].half_width for n in names) for r, names in zip(results, scored, strict=True)]
-    ).clip(style.FLOOR, 1)
+    widths = np.array([_blur(result) for result in results]).clip(style.FLOOR, 1)
     axes.fill_between(x, -widths, widths, color=style.BRACKET, lw=1)
     sizes = []
     for formula, colour in colours.items():
@@ -176,15 +171,13 @@ def _errors(
     axes.set_ylabel("formula / field − 1" if colours else "relative half-width")
 
 
+def _blur(result: Result) -> float:
+    """The least error that every scored bracket can show; with no score, the widest half-width."""
+    scored = [resolution(result[check.quantity]) for check in result.checks]
+    return max(scored or (bracket.half_width for bracket in result.quantities.values()))
+
+
 def _shown(result: Result, formula: str, quantity: str) -> Check | None:
     """A formula's check on the plotted quantity, or if it has none, its worst."""
     checks = (check for check in result.checks if check.formula == formula)
     return max(checks, key=lambda c: (c.quantity == quantity, abs(c.error or 0)), default=None)
-
-
-def _plain_log(axis: Axis) -> None:
-    """Label a logarithmic axis with ordinary numbers, at 1, 2 and 5 if it is short."""
-    low, high = axis.get_view_interval()
-    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
-    axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
-    axis.set_minor_formatter(NullFormatter())

@@ -53,6 +53,9 @@ def _row(figure: SubFigure, found: Audit) -> None:
         figure.colorbar(panels[0].scatter(x, y, **dots), ax=panels[0], format="{x:g}%")
         panels[0].scatter(x[peak], y[peak], **_MARK)
         panels[0].set(xlabel=x_label, xscale=x_scale, ylabel=y_label, yscale=y_scale)
+    for axis in (axis for axes in panels for axis in (axes.xaxis, axes.yaxis)):
+        if axis.get_scale() == "log":
+            style.plain_log(axis)
 
 
 def _claim(axes: Axes, found: Audit) -> None:

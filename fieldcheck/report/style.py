@@ -8,8 +8,10 @@ from typing import Any
 
 import matplotlib
 import numpy as np
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from fieldcheck import units
 from fieldcheck.arrays import Floats
@@ -81,6 +83,14 @@ def abscissa(kind: type[Structure], name: str, values: Floats) -> tuple[Floats, 
         return np.degrees(values), label(name, "deg")
     power, unit = units.prefix_for(float(np.median(abs(values))), dimension.si)
     return values / 10.0**power, label(name, unit)
+
+
+def plain_log(axis: Axis) -> None:
+    """Label a logarithmic axis with ordinary numbers, at 1, 2 and 5 if it is short."""
+    low, high = axis.get_view_interval()
+    axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+    axis.set_major_formatter(StrMethodFormatter("{x:,g}"))
+    axis.set_minor_formatter(NullFormatter())
 
 
 def render(drawn: Figure, kind: str, dpi: int = 150) -> bytes:

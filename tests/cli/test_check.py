@@ -94,6 +94,15 @@ def test_units_of_results(unit, si, size):
     assert float(measures.factor(unit, si)) == pytest.approx(size, rel=1e-9)
 
 
+def test_a_table_may_start_below_cutoff(check):
+    # The film's first cutoff, where V = atan √29, is at a wavelength of 1.43 µm.
+    slab = "--structure slab thickness=1um er=4 er_substrate=3.9 --json"
+    status, out, _ = check("wavelength (um),te_index\n10,-\n0.5,2.0", slab)
+    assert (status, verdicts(out)) == (0, ["confirmed"])  # it lies between √3.9 and 2
+    status, _, err = check("wavelength (um),te_index\n10,2.0", slab)
+    assert (status, "has no mode" in err) == (2, True)
+
+
 def test_modes_and_renamed_columns(check):
     # TE10 of a guide 20 mm wide is at c / 40 mm = 7.49481 GHz.
     options = "--structure rectangular-guide a=20mm b=10mm modes=1 --json"

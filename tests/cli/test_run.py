@@ -89,6 +89,7 @@ def test_names_stay_text_in_every_file(quick):
     [
         ("run coax inner=1mm outer=2,3mm", "2.3mm or 2mm,3mm"),
         ("run coax inner=1mm outer=2mm tol=1e-3", "tol is not a parameter"),
+        (f"{COAX} structure=microstrip", "unknown parameter 'inner'"),
         ("run caox", "did you mean 'coax'"),
         ("run absent.toml", "cannot read absent.toml"),
         ("run c.toml w=1mm", "go with a structure"),

@@ -12,7 +12,7 @@ import fieldcheck as fc
 from fieldcheck.analytic.formula import formulas_for, library
 from fieldcheck.compare.audit import Effort, Solves, audit
 from fieldcheck.constants import ETA0
-from fieldcheck.report import audit_page
+from fieldcheck.report import audit_page, error_map
 from fieldcheck.testing import assert_agrees, assert_claim
 
 RANGE = {"outer/inner": (1.5, 20), "er": (1, 10), "offset": 0}
@@ -85,6 +85,14 @@ def test_a_formula_that_gives_no_number_is_bad_input():
     forgetful = fc.formula("forgetful", fc.Coax, quantity="impedance")(lambda line: None)
     with pytest.raises(fc.InputError, match=r"cannot be audited.*NoneType"):
         audit(forgetful)
+
+
+def test_a_short_logarithmic_axis_of_the_map_has_few_plain_labels():
+    figure = error_map.draw([audit(planted(hill), Effort(6))])
+    figure.draw_without_rendering()
+    along_er = next(axes for axes in figure.axes if axes.get_xlabel() == "er")
+    labels = [label.get_text() for label in along_er.get_xticklabels(which="both")]
+    assert {"1", "2", "5", "10"} <= set(labels) and "mathdefault" not in "".join(labels)
 
 
 def test_the_command_for_the_worst_case_gives_it_again(cli, tmp_path):
