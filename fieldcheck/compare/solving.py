@@ -93,20 +93,6 @@ def _solve(
     return _scored(structure, solutions, tol, time.perf_counter() - start, formulas)
 
 
-def _in_falling_order(
-    structure: Structure, solutions: Sequence[Solution]
-) -> tuple[Structure, Callable[[str], str]]:
-    """A formula's mode n is the n-th highest, which after a crossing a sweep's is not.
-
-    Returns the structure with enough modes asked for, and each quantity's name in that order.
-    """
-    for solution in solutions:
-        if isinstance(solution, Tracked):
-            deepest = max(structure.parameters().get("modes", 1), *solution.ranks.values())
-            return structure.model_copy(update={"modes": deepest}), solution.ranked
-    return structure, str
-
-
 def _scored(
     structure: Structure,
     solutions: Sequence[Solution],
@@ -116,14 +102,12 @@ def _scored(
 ) -> Result:
     quantities = {name: q for solution in solutions for name, q in solution.quantities.items()}
     notes = [note for solution in solutions for note in solution.notes]
-    subject, ranked = _in_falling_order(structure, solutions)
-    names = {ranked(name): name for name in quantities}
-    truths = {as_ranked: quantities[name] for as_ranked, name in names.items()}
+    tracked = (solution for solution in solutions if isinstance(solution, Tracked))
+    ranked = {name: each.ranked(name) for each in tracked for name in each.quantities}
     checks = []
     for formula in formulas_for(type(structure)) if formulas is None else formulas:
         try:
-            scores = score(formula, subject, truths)
-            checks += [replace(check, quantity=names[check.quantity]) for check in scores]
+            checks += score(formula, structure, quantities, ranked)
         except (ArithmeticError, ValueError) as error:
             notes.append(f"{formula.name} has no value here: {error}")
     return Result(
@@ -137,4 +121,5 @@ def _scored(
         tol=float(tol),
         notes=tuple(notes),
         field=next((s.field for s in reversed(solutions) if s.field), None),
+        ranked=ranked,
     )
