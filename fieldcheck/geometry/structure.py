@@ -42,7 +42,10 @@ class Structure(Model):
 
     def changed(self, **changes: Any) -> Self:
         """A copy with some parameters replaced, checked like any other."""
-        return type(self)(**self.parameters() | changes)
+        replaced = {"f" if key == "wavelength" else key for key in changes}
+        # A dotted key into a parameter that is replaced would undo the change.
+        kept = {k: v for k, v in self.parameters().items() if k.partition(".")[0] not in replaced}
+        return type(self)(**kept | changes)
 
     def measure(self, expression: str) -> float:
         """A parameter or property by name, or a ratio of two such as "w/h"."""

@@ -1,6 +1,8 @@
-"""The guides refuse impossible parameters in one line that names the cause."""
+"""How the guides take their parameters, and refuse impossible ones in one line."""
 
 import pytest
+
+import fieldcheck as fc
 
 FINS = "a=7mm b=3mm f=30GHz"
 
@@ -24,3 +26,8 @@ def test_bad_parameters(cli, line, cause):
     assert status == 2
     assert cause in error
     assert error.count("\n") == 1
+
+
+def test_a_wavelength_replaces_the_frequency_of_a_copy():
+    rod = fc.Rod(radius=1e-3, er=2.1, f=9e10)
+    assert rod.changed(wavelength=2e-3) == fc.Rod(radius=1e-3, er=2.1, wavelength=2e-3)

@@ -96,11 +96,6 @@ class Section(Line):
         stored = super().parameters()
         return stored | {key: addresses.fetched(stored, key) for key in self._dotted}
 
-    def changed(self, **changes: Any) -> Self:
-        """A copy with some parameters replaced, and no dotted key that would undo that."""
-        kept = {k: v for k, v in self.parameters().items() if k.partition(".")[0] not in changes}
-        return type(self)(**kept | changes)
-
     def arguments(self, digits: int = 12) -> dict[str, str]:
         """The plain parameters that are off their defaults, and the dotted keys."""
         stored, texts = self.parameters(), super().arguments(digits)
