@@ -5,10 +5,10 @@ one with its field upright is the reverse. Each method gives n² of both kinds, 
 and drops any mode that would leak into the layers beside the guide.
 """
 
-import math
 from collections.abc import Iterable, Iterator
 from itertools import zip_longest
 
+from fieldcheck.analytic.coupling import split_modes
 from fieldcheck.analytic.layered import Layer, Polarisation, Stack
 from fieldcheck.geometry.structures.dielectric_guides import Bar, Pair
 
@@ -38,17 +38,12 @@ def effective_dielectric_constant(bar: Bar, most: int) -> list[float]:
 
 
 def coupled_modes(pair: Pair, most: int) -> list[float]:
-    """Each mode of one equivalent slab splits into β ± κ, to first order in exp(−γs)."""
-    found = []
-    w, s = pair.k0 * pair.w, pair.k0 * pair.s
-    for inside, outside, polarisation in _equivalents(pair, most):
-        alone = Stack(outside, (Layer(inside, pair.w),), outside)
-        rho = 1 if polarisation == "te" else inside / outside
-        for n2 in alone.permittivities(pair.k0, polarisation, most):
-            n, k2, gamma = math.sqrt(n2), inside - n2, math.sqrt(n2 - outside)
-            power = gamma * w * (k2 + (rho * gamma) ** 2) + 2 * rho * (inside - outside)
-            kappa = 2 * rho * gamma**2 * k2 * math.exp(-gamma * s) / (n * power)
-            found += [(n + kappa) ** 2, (n - kappa) ** 2]
+    """Each mode of one equivalent slab splits into β ± κ."""
+    found = (
+        n2
+        for inside, outside, polarisation in _equivalents(pair, most)
+        for n2 in split_modes(Layer(inside, pair.w), outside, pair.s, pair.k0, polarisation, most)
+    )
     return _guided(pair, found, most)
 
 

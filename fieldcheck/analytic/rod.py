@@ -40,30 +40,41 @@ def linearly_polarised(rod: Rod, most: int) -> list[float]:
     return _first((_family(rod, _lp, order, copies=4 if order else 2) for order in orders), most)
 
 
+def te_root(v: float, n: int) -> float:
+    """The u of the mode TE0,n+1 at the normalised frequency V; below cutoff, that at cutoff."""
+    angle = _root(partial(_eh, 1.0), 0, n + 1, v)
+    return float(jn_zeros(0, n + 1)[n]) if angle is None else v * math.cos(angle)
+
+
 def _first(families: Iterable[Iterator[float]], most: int) -> list[float]:
     return list(islice(heapq.merge(*families, reverse=True), most))
 
 
 def _family(rod: Rod, side: Side, order: int, copies: int, skip: int = 0) -> Iterator[float]:
-    """The roots for one order, but for the first `skip` intervals. u + iw = V·exp(i·angle)."""
+    """n² of the roots for one order, but for the first `skip` intervals."""
     contrast = rod.er - rod.er_cladding
     v = rod.k0 * rod.radius * math.sqrt(max(contrast, 0))
+    for interval in count(skip):
+        if (angle := _root(side, order, interval, v)) is None:
+            return
+        yield from repeat(rod.er_cladding + contrast * math.sin(angle) ** 2, copies)
+
+
+def _root(side: Side, order: int, interval: int, v: float) -> float | None:
+    """The angle of the root in one interval, where u + iw = V·exp(i·angle); None below cutoff."""
 
     def mismatch(angle: float) -> float:
         u, w = v * math.cos(angle), v * math.sin(angle)
         return float(jv(order - 1, u) - (order / u + u * side(order, u, w)) * jv(order, u))
 
-    for interval in count(skip):
-        # u = 0 is a root of every equation but no mode; the first mode has u above V/2 or above 1.
-        fences = [min(v / 2, max(order - 1, 1)), *jn_zeros(order, interval + 1)]
-        near, far = fences[interval : interval + 2]
-        if near >= v:
-            return
-        ends = math.acos(near / v), max(math.acos(min(far / v, 1)), _LEAST)
-        if mismatch(ends[0]) * mismatch(ends[1]) >= 0:
-            return
-        angle = brentq(mismatch, *ends, xtol=1e-300, rtol=1e-15)
-        yield from repeat(rod.er_cladding + contrast * math.sin(angle) ** 2, copies)
+    # u = 0 is a root of every equation but no mode; the first mode has u above V/2 or above 1.
+    near, far = [min(v / 2, max(order - 1, 1)), *jn_zeros(order, interval + 1)][-2:]
+    if near >= v:
+        return None
+    ends = math.acos(near / v), max(math.acos(min(far / v, 1)), _LEAST)
+    if mismatch(ends[0]) * mismatch(ends[1]) >= 0:
+        return None
+    return float(brentq(mismatch, *ends, xtol=1e-300, rtol=1e-15))
 
 
 def _lp(order: int, u: float, w: float) -> float:

@@ -10,6 +10,7 @@ import pytest
 from scipy.special import roots_legendre
 
 from fieldcheck.analytic import mode_matching
+from fieldcheck.analytic.formula import formulas_for
 from fieldcheck.analytic.formulas import discontinuities as formulas
 from fieldcheck.analytic.round_modes import axial_gram, modes, overlaps
 from fieldcheck.geometry.round_guide import RoundGuide
@@ -26,6 +27,10 @@ KNOWN = [
     (CoaxOpen(**AIR_LINE, f=18e9), 93.513427175445),
     (CoaxEndGap(**AIR_LINE, gap=0.5e-3, f=18e9), 270.54175823678),
 ]
+
+
+def zhang(name, case):
+    return next(entry for entry in formulas_for(type(case)) if entry.name == f"zhang-{name}")(case)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +112,7 @@ def test_the_width_falls_as_the_four_thirds_power():
 
 
 def test_eq7_is_silent_where_neither_line_contains_the_other():
-    assert formulas.step_above(CoaxStep(inner1=1, outer1=3, inner2=2, outer2=5)) == {}
+    assert zhang("eq7-upper", CoaxStep(inner1=1, outer1=3, inner2=2, outer2=5)) == {}
 
 
 def test_somlos_shielded_open():
@@ -140,5 +145,5 @@ def test_marcuvitz_has_both_terms_that_grow_as_a_gap_closes(formula, kind):
     """Halving the gap must change it as it does the truth. The logarithm is at least 0.9% of it."""
     wide, narrow = (kind(inner=1, outer=2, gap=gap) for gap in (0.02, 0.01))
     ((quantity, value),) = formula(narrow).items()
-    truth = formulas.gap_limit(narrow)[quantity] - formulas.gap_limit(wide)[quantity]
+    truth = zhang("extrapolated", narrow)[quantity] - zhang("extrapolated", wide)[quantity]
     assert (value - formula(wide)[quantity]) / truth == pytest.approx(1, abs=0.002)

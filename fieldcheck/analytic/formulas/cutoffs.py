@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable
 from fieldcheck.analytic.claims import EXACT, Span
 from fieldcheck.analytic.formula import formula
 from fieldcheck.analytic.indices import indices
+from fieldcheck.analytic.plates import step_capacitance
 from fieldcheck.constants import C0
 from fieldcheck.geometry.structures.coax import Coax
 from fieldcheck.geometry.structures.hollow_guides import (
@@ -17,6 +18,10 @@ from fieldcheck.geometry.structures.hollow_guides import (
 )
 
 POZAR = 'Pozar, "Microwave engineering", ch. 3'
+HOEFER_BURTON = (
+    'Hoefer and Burton, "Closed-form expressions for the parameters of finned and ridged '
+    'waveguides" (1982)'
+)
 CONCENTRIC = Span("offset", 0, 0)
 BROAD = Span("b/a", 0, 1)
 
@@ -54,8 +59,7 @@ def ridged(guide: RidgedGuide) -> dict[str, float]:
     from scipy.optimize import brentq
 
     ratio, side = guide.gap / guide.b, (guide.a - guide.w) / 2
-    corner = (ratio + 1 / ratio) * math.atanh(ratio) - math.log(4 * ratio / (1 - ratio**2))
-    step = 2 / math.pi * corner * guide.b / guide.ridges
+    step = step_capacitance(ratio) * guide.b / guide.ridges
 
     def phase(k: float) -> float:
         load = math.tan(k * guide.w / 2) / ratio + k * step
@@ -67,8 +71,7 @@ def ridged(guide: RidgedGuide) -> dict[str, float]:
 @formula(
     "hoefer-burton",
     RidgedGuide,
-    source='Hoefer and Burton, "Closed-form expressions for the parameters of finned and ridged '
-    'waveguides" (1982)',
+    source=HOEFER_BURTON,
     limits=[BROAD, Span("gap/b", 0.01, 1), Span("w/a", 0, 0.45)],
     checked=False,
 )

@@ -2,6 +2,7 @@
 
 from fieldcheck.analytic import bars
 from fieldcheck.analytic.claims import EXACT
+from fieldcheck.analytic.coupling import YARIV
 from fieldcheck.analytic.formula import formula
 from fieldcheck.analytic.indices import LOSSLESS, indices
 from fieldcheck.geometry.structures.dielectric_guides import (
@@ -26,7 +27,6 @@ KNOX_TOULIOS = (
     'Knox and Toulios, "Integrated circuits for the millimeter through optical frequency range" '
     "(1970)"
 )
-YARIV = 'Yariv, "Coupled-mode theory for guided-wave optics" (1973)'
 
 SINGLES = (DielectricGuide, ImageGuide, InsulatedGuide)
 PAIRS = (CoupledDielectricGuide, CoupledImageGuide, CoupledInsulatedGuide)

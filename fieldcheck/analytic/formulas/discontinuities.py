@@ -6,6 +6,7 @@ from typing import Any
 
 from fieldcheck.analytic.claims import LOWER_BOUND, NO_CLAIM, UPPER_BOUND, Claim, Condition, Span
 from fieldcheck.analytic.formula import Formula, formula
+from fieldcheck.analytic.plates import step_capacitance
 from fieldcheck.constants import EPSILON0
 from fieldcheck.geometry.junction import End, Junction
 from fieldcheck.geometry.structures.discontinuities import (
@@ -87,28 +88,30 @@ def _for_all(
     where: str,
     claim: Claim,
     *limits: Condition,
-) -> list[Formula]:
+) -> tuple[Formula, ...]:
     source = f"{_ZHANG}, {where}"
     kinds = CoaxStep, CoaxOpen, CoaxEndGap, CoaxGap
-    return [formula(name, k, source=source, claim=claim, limits=limits)(function) for k in kinds]
+    return tuple(
+        formula(name, k, source=source, claim=claim, limits=limits)(function) for k in kinds
+    )
 
 
 _NESTED = Condition("one line contains the other", lambda s: s.junction().nested)
 _RESOLVED = Condition("no feature under 1/20 of the widest gap", _resolved)
 
-step_upper, open_upper, end_gap_upper, gap_upper = _for_all(
+UPPER_FORMULAS = _for_all(
     "zhang-upper", _upper, "eq. 4, with the tail of its series bounded", UPPER_BOUND
 )
-step_lower, open_lower, end_gap_lower, gap_lower = _for_all(
+LOWER_FORMULAS = _for_all(
     "zhang-lower", _lower, "eq. 4, with the tail of its series bounded", LOWER_BOUND
 )
-step_limit, open_limit, end_gap_limit, gap_limit = _for_all(
+EXTRAPOLATED_FORMULAS = _for_all(
     "zhang-extrapolated", _extrapolated, "eq. 4, extrapolated in N", NO_CLAIM, _RESOLVED
 )
-step_above, open_above, end_gap_above, gap_above = _for_all(
+EQ7_UPPER_FORMULAS = _for_all(
     "zhang-eq7-upper", _equal_counts, "eq. 7 as printed in our copy", UPPER_BOUND, _NESTED
 )
-step_below, open_below, end_gap_below, gap_below = _for_all(
+EQ7_LOWER_FORMULAS = _for_all(
     "zhang-eq7-lower", _equal_counts, "eq. 7 as printed in our copy", LOWER_BOUND, _NESTED
 )
 
@@ -128,21 +131,13 @@ def _somlo_range(alpha: tuple[float, float], tau: tuple[float, float]) -> Condit
     return Condition(text.format(*alpha, *tau), holds)
 
 
-def _planar_step(alpha: float) -> float:
-    """The step between parallel plates in vacuum, in F/m, by conformal mapping."""
-    if alpha == 1:
-        return 0.0
-    rise = (alpha**2 + 1) / alpha * math.log((1 + alpha) / (1 - alpha))
-    return EPSILON0 / math.pi * (rise - 2 * math.log(4 * alpha / (1 - alpha**2)))
-
-
 @formula("somlo-inner", CoaxStep, source=_SOMLO, limits=[_STATIC, _somlo_range((0.01, 1), (1, 6))])
 def somlo_inner(step: CoaxStep) -> dict[str, float]:
     """A step in the inner conductor alone: the planar step and a fit, round the shield."""
     if step.outer1 != step.outer2:
         return {}
     alpha, tau = _proportions(step)
-    per_metre = _planar_step(alpha) + 1.11e-13 * (1 - alpha) * (tau - 1)
+    per_metre = EPSILON0 * step_capacitance(alpha) + 1.11e-13 * (1 - alpha) * (tau - 1)
     return {"capacitance": step.er * math.tau * step.outer1 * per_metre}
 
 
@@ -158,7 +153,7 @@ def somlo_outer(step: CoaxStep) -> dict[str, float]:
     if step.inner1 != step.inner2 or step.outer1 == step.outer2:
         return {}
     alpha, tau = _proportions(step)
-    per_metre = _planar_step(alpha) + 4.12e-13 * (0.8 - alpha) * (tau - 1.4)
+    per_metre = EPSILON0 * step_capacitance(alpha) + 4.12e-13 * (0.8 - alpha) * (tau - 1.4)
     return {"capacitance": step.er * math.tau * step.inner1 * per_metre}
 
 

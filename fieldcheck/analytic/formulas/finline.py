@@ -4,7 +4,7 @@ import math
 
 from fieldcheck.analytic.claims import EXACT, Span
 from fieldcheck.analytic.formula import formula
-from fieldcheck.analytic.formulas.cutoffs import fitted_cutoff
+from fieldcheck.analytic.formulas.cutoffs import HOEFER_BURTON, fitted_cutoff
 from fieldcheck.analytic.indices import LOSSLESS, indices
 from fieldcheck.analytic.layered import POLARISATIONS, Layer, Stack
 from fieldcheck.analytic.spectral import SOURCE, permittivities
@@ -66,8 +66,7 @@ def finned_transverse_resonance(guide: FinnedGuide) -> dict[str, float]:
 @formula(
     "hoefer-burton",
     FinnedGuide,
-    source='Hoefer and Burton, "Closed-form expressions for the parameters of finned and ridged '
-    'waveguides" (1982)',
+    source=HOEFER_BURTON,
     limits=[Span("b/a", 0, 1), Span("gap/b", 0.01, 1)],
 )
 def hoefer_burton(guide: FinnedGuide) -> dict[str, float]:

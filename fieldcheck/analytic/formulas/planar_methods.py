@@ -1,7 +1,7 @@
 """The semi-analytic methods of `analytic/planar`, for each line that they can solve."""
 
 from fieldcheck.analytic.claims import EXACT, LOWER_BOUND, UPPER_BOUND, Span
-from fieldcheck.analytic.formula import Formula, formula
+from fieldcheck.analytic.formula import formula
 from fieldcheck.analytic.formulas.microstrip import OPEN, THIN, WU
 from fieldcheck.analytic.planar import images, spectral
 from fieldcheck.analytic.planar.quantities import line_quantities, wave
@@ -17,6 +17,7 @@ from fieldcheck.geometry.structures.microstrip import (
 SILVESTER = 'Silvester, "TEM wave properties of microstrip transmission lines" (1968)'
 YAMASHITA = (
     'Yamashita, "Variational method for the analysis of microstrip-like transmission lines" (1968)'
+    f"; {WU}, §1.6 and §3.3"
 )
 
 
@@ -46,31 +47,30 @@ def images_coupled(pair: CoupledMicrostrip) -> dict[str, float]:
     return wave(filled[0], empty[0], "even_") | wave(filled[1], empty[1], "odd_")
 
 
-def _variational(kind: type[LayeredLine]) -> tuple[Formula, Formula]:
-    source = f"{YAMASHITA}; {WU}, §1.6 and §3.3"
-    bounds = {"capacitance": LOWER_BOUND, "impedance": UPPER_BOUND}
-
-    @formula("yamashita", kind, source=source, claim=bounds)
-    def thin(line: LayeredLine) -> dict[str, float]:
-        """One trial charge on one face. Thickness only adds capacitance, so the bound holds."""
-        return line_quantities(*(spectral.capacitance(line, empty=e) for e in (False, True)))
-
-    @formula("yamashita-thick", kind, source=source)
-    def thick(line: LayeredLine) -> dict[str, float]:
-        """The same charge, with its potential averaged over both faces of the metal."""
-        if not line.t:
-            return {}
-        return line_quantities(
-            *(spectral.capacitance(line, empty=e, thick=True) for e in (False, True))
-        )
-
-    return thin, thick
+def yamashita(line: LayeredLine) -> dict[str, float]:
+    """One trial charge on one face. Thickness only adds capacitance, so the bound holds."""
+    return line_quantities(*(spectral.capacitance(line, empty=e) for e in (False, True)))
 
 
-microstrip_thin, microstrip_thick = _variational(Microstrip)
-covered_thin, covered_thick = _variational(CoveredMicrostrip)
-suspended_thin, suspended_thick = _variational(SuspendedStripline)
-inverted_thin, inverted_thick = _variational(InvertedMicrostrip)
+def yamashita_thick(line: LayeredLine) -> dict[str, float]:
+    """The same charge, with its potential averaged over both faces of the metal."""
+    if not line.t:
+        return {}
+    return line_quantities(
+        *(spectral.capacitance(line, empty=e, thick=True) for e in (False, True))
+    )
+
+
+_BOUNDS = {"capacitance": LOWER_BOUND, "impedance": UPPER_BOUND}
+_SINGLE_STRIPS = Microstrip, CoveredMicrostrip, SuspendedStripline, InvertedMicrostrip
+
+THIN_FORMULAS = tuple(
+    formula("yamashita", kind, source=YAMASHITA, claim=_BOUNDS)(yamashita)
+    for kind in _SINGLE_STRIPS
+)
+THICK_FORMULAS = tuple(
+    formula("yamashita-thick", kind, source=YAMASHITA)(yamashita_thick) for kind in _SINGLE_STRIPS
+)
 
 
 @formula(

@@ -40,10 +40,12 @@ def magnetic_wall(puck: DielectricResonator) -> dict[str, float]:
 )
 def itoh_rudokas(puck: DielectricResonator) -> dict[str, float]:
     """The radial wavenumber is that of an open rod, and the corners are left without field."""
+    from fieldcheck.analytic.rod import te_root
+
     if puck.er == 1:
         return {}
     scale = puck.radius * math.sqrt(puck.er - 1)
-    return _axial_resonance(puck, lambda k0: _rod_root(k0 * scale, 0), _J0_ZERO / scale)
+    return _axial_resonance(puck, lambda k0: te_root(k0 * scale, 0), _J0_ZERO / scale)
 
 
 @formula(
@@ -57,18 +59,20 @@ def courtney(post: DielectricResonator) -> dict[str, float]:
     """A post that touches both plates is a length of rod, a whole number of half-waves long."""
     from scipy.optimize import brentq
 
+    from fieldcheck.analytic.rod import te_root
+
     if post.substrate_height or post.cover_gap or post.hole_radius or post.cavity_radius:
         return {}
     a, leak = post.radius, math.pi / post.height
 
     def excess(k0: float, n: int, p: int) -> float:
-        u = _rod_root(k0 * a * math.sqrt(post.er - 1), n)
+        u = te_root(k0 * a * math.sqrt(post.er - 1), n)
         return post.er * k0**2 - (u / a) ** 2 - (p * leak) ** 2
 
     found: list[float] = []
     for p in range(1, post.modes + 1):
         for n in range(post.modes // p):
-            if excess(leak, n, p) <= 0 or _rod_cutoff(n) >= leak * a * math.sqrt(post.er - 1):
+            if excess(leak, n, p) <= 0:
                 break
             found.append(brentq(excess, 0, leak, (n, p), xtol=1e-300, rtol=1e-15))
     lowest = sorted(found)[: post.modes]
@@ -139,26 +143,3 @@ def _axial_resonance(
     if low >= high or phase(low) >= 0:
         return {}
     return {"te_resonance[1]": brentq(phase, low, high, xtol=1e-300, rtol=1e-15) * C0 / math.tau}
-
-
-def _rod_cutoff(n: int) -> float:
-    from scipy.special import jn_zeros
-
-    return float(jn_zeros(0, n + 1)[n])
-
-
-def _rod_root(v: float, n: int) -> float:
-    """The u of a rod's mode TE0,n+1 at the normalised frequency v; below cutoff, that at cutoff."""
-    from scipy.optimize import brentq
-    from scipy.special import j0, j1, k0e, k1e
-
-    def mismatch(u: float) -> float:
-        w = math.sqrt((v - u) * (v + u))
-        return float(u * j0(u) + (w * k0e(w) / k1e(w) if w else 0) * j1(u))
-
-    # The root lies between a zero of J0 and the next of J1, which is less than π/2 further on.
-    low = _rod_cutoff(n)
-    high = min(v, low + math.pi / 2)
-    if high <= low or mismatch(low) * mismatch(high) >= 0:
-        return low
-    return float(brentq(mismatch, low, high, xtol=1e-300, rtol=1e-15))

@@ -7,6 +7,7 @@ from itertools import islice
 import numpy as np
 
 from fieldcheck.analytic.claims import EXACT
+from fieldcheck.analytic.coupling import YARIV, split_modes
 from fieldcheck.analytic.formula import formula
 from fieldcheck.analytic.layered import POLARISATIONS, Layer, Polarisation, Stack
 from fieldcheck.arrays import Floats
@@ -30,26 +31,13 @@ def two_films(slab: CoupledSlab) -> dict[str, float]:
     return _indices(slab, lambda kind: stack.permittivities(slab.k0, kind, slab.most))
 
 
-@formula(
-    "coupled-mode",
-    CoupledSlab,
-    source='Yariv, "Coupled-mode theory for guided-wave optics" (1973)',
-)
+@formula("coupled-mode", CoupledSlab, source=YARIV)
 def coupled_mode(slab: CoupledSlab) -> dict[str, float]:
     """β ± κ, where κ is the overlap of each film's own first mode with the other's tail."""
-    k0, t = slab.k0, slab.thickness
-    alone = Stack(slab.er_cladding, (Layer(slab.er, t),), slab.er_cladding)
-
-    def pair(kind: Polarisation) -> Iterator[float]:
-        for n2 in alone.permittivities(k0, kind, 1):
-            h, p = k0 * math.sqrt(slab.er - n2), k0 * math.sqrt(n2 - slab.er_cladding)
-            weight = 1 if kind == "te" else slab.er_cladding / slab.er
-            edge = math.cos(h * t / 2) ** 2
-            power = weight * (t + math.sin(h * t) / h) / 2 + edge / p
-            shift = p * edge * math.exp(-p * slab.s) / (power * k0**2 * math.sqrt(n2))
-            yield from ((math.sqrt(n2) + sign * shift) ** 2 for sign in (1, -1))
-
-    return _indices(slab, pair)
+    core = Layer(slab.er, slab.thickness)
+    return _indices(
+        slab, lambda kind: split_modes(core, slab.er_cladding, slab.s, slab.k0, kind, 1)
+    )
 
 
 @formula(
