@@ -4,7 +4,7 @@ Only outlines are kept. The section is then meshed and refined like any other, s
 not depend on how good the user's mesh was, and its stored parameters need no file.
 """
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -142,35 +142,39 @@ class _Roles:
 
     def _owners(self, cells: list[list[Indices]]) -> dict[int, int]:
         """For each edge that is a wall of the field, its conductor's index or `_MAGNETIC`."""
-        groups, edges = self.tracer.groups, self.tracer.edges
-        in_field = np.concatenate([edges(rows, closed=True) for part in cells for rows in part])
-
-        def walls(name: str) -> list[int]:
-            found = [edges(rows, closed=False) for rows in groups.curves.get(name, [])]
-            if not np.isin(np.concatenate([[], *found]), np.concatenate(sides)).all():
-                raise InputError(f"curve {name!r} is not on the sides of cells; embed it")
-            found += [edges(rows, closed=True) for rows in groups.surfaces.get(name, [])]
-            return list(np.intersect1d(np.concatenate(found), in_field).tolist())
-
-        sides = [edges(rows, closed=True) for part in groups.surfaces.values() for rows in part]
+        walls = self._bordering(cells)
         owners = {edge: _MAGNETIC for name in self.source.magnetic for edge in walls(name)}
         for number, name in enumerate(_names(self.conductors)):
             if not (surface := walls(name)):
                 raise InputError(f"conductor {name!r} borders no dielectric")
-            for edge in surface:
-                if (other := owners.get(edge, _MAGNETIC)) != _MAGNETIC and not self._grounded(
-                    number, other
-                ):
-                    raise InputError(
-                        f"conductor {name!r} touches {self.conductors[other]['name']!r}"
-                    )
-                owners[edge] = number
-        for name in groups.curves:
+            for other in sorted({owners.get(edge, _MAGNETIC) for edge in surface} - {_MAGNETIC}):
+                if not self._grounded(number, other):
+                    neighbour = self.conductors[other]["name"]
+                    raise InputError(f"conductor {name!r} touches {neighbour!r}")
+            owners |= dict.fromkeys(surface, number)
+        for name in self.tracer.groups.curves:
             if name not in self.source.ignore and not owners.keys() >= set(walls(name)):
                 raise InputError(
                     f"curve {name!r} needs a [[conductor]], or a place in magnetic or ignore"
                 )
         return owners
+
+    def _bordering(self, cells: list[list[Indices]]) -> Callable[[str], list[int]]:
+        """From the name of a group to those of its edges that the field reaches."""
+        groups, edges = self.tracer.groups, self.tracer.edges
+        in_field, sides = (
+            np.concatenate([edges(rows, closed=True) for part in parts for rows in part])
+            for parts in (cells, groups.surfaces.values())
+        )
+
+        def walls(name: str) -> list[int]:
+            found = [edges(rows, closed=False) for rows in groups.curves.get(name, [])]
+            if not np.isin(np.concatenate([[], *found]), sides).all():
+                raise InputError(f"curve {name!r} is not on the sides of cells; embed it")
+            found += [edges(rows, closed=True) for rows in groups.surfaces.get(name, [])]
+            return list(np.intersect1d(np.concatenate(found), in_field).tolist())
+
+        return walls
 
     def _walls(
         self, space: shapely.Polygon, owners: dict[int, int]
@@ -186,11 +190,8 @@ class _Roles:
         enclosure = self.tracer.shape(space.exterior)
         number, *others = self._owners_round(space.exterior, inner := dict(thin))
         if number != _MAGNETIC and not others and self._grounded(number):
-            wall = self.conductors[number]
-            thin, enclosure = (
-                inner,
-                enclosure | {k: wall[k] for k in wall if k not in ("name", "ground")},
-            )
+            thin, wall = inner, self.conductors[number]
+            enclosure |= {key: wall[key] for key in wall if key not in ("name", "ground")}
         else:
             enclosure["magnetic"] = "all"
         if strays := [edge for edge, owner in inner.items() if owner == _MAGNETIC]:
@@ -205,8 +206,8 @@ class _Roles:
     def _owners_round(self, ring: shapely.LineString, owners: dict[int, int]) -> list[int]:
         """The owners of a ring's edges, which are taken out of `owners`."""
         found = {edge: owners.pop(edge, _NOBODY) for edge in self.tracer.along(ring).tolist()}
-        for edge in (edge for edge, owner in found.items() if owner == _NOBODY):
-            where = place(self.tracer.middle(edge))
+        if unowned := [edge for edge, owner in found.items() if owner == _NOBODY]:
+            where = place(self.tracer.middle(unowned[0]))
             raise InputError(f"the boundary at {where} is in no conductor's or magnetic group")
         return sorted(set(found.values()))
 
