@@ -18,7 +18,7 @@ import scipy.sparse
 
 from fieldcheck.arrays import Floats, Mask, Points, cross
 from fieldcheck.constants import ULP
-from fieldcheck.fem.spectrum import factorised
+from fieldcheck.fem.spectrum import factorised, sides_on
 from fieldcheck.mesh import bends
 from fieldcheck.mesh.refine import bisected, layered
 from fieldcheck.mesh.tagged import NEXT, NONE, Mesh
@@ -72,7 +72,7 @@ def most_below(mesh: Mesh, fixed: Mask, level: float) -> float:
     blocks -= np.eye(3) * (heavy / room * area / 3)[:, None, None]
     edges = mesh.edges()
     places = edges.repeat(3, axis=1).ravel(), np.tile(edges, 3).ravel()
-    free = np.unique(edges[~np.append(fixed, False)[mesh.walls]])
+    free = np.unique(edges[~sides_on(mesh, fixed)])
     return _negative_pivots(scipy.sparse.csr_array((blocks.ravel(), places))[free][:, free])
 
 

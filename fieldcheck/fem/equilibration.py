@@ -19,7 +19,7 @@ from fieldcheck.fem import trial
 from fieldcheck.fem.element import SIDES, quadrature, tabulate
 from fieldcheck.fem.integration import Rule, combined, gram
 from fieldcheck.fem.space import Space
-from fieldcheck.fem.spectrum import Form, System, vanishing
+from fieldcheck.fem.spectrum import Form, System, sides_on, vanishing
 from fieldcheck.mesh.tagged import NEXT, Mesh, facing, pair_numbers
 
 _OPPOSITE = np.array([[0.0, 1.0], [0.0, 0.0], [1.0, 0.0]])  # the corner that faces each of SIDES
@@ -54,12 +54,12 @@ def equilibrated(
     The rule and the form are the stream function's. The divergence is of one degree less.
     """
     space = rule.space
-    drive = trial.Drive(open_walls, np.zeros((len(open_walls), 0)))
     sources = divergences * rule.root[:, None]
-    outflows, net = _drained(space, drive.sides(space.mesh), sources.sum(axis=2))
+    outflows, net = _drained(space, sides_on(space.mesh, open_walls), sources.sum(axis=2))
     shaping = sources - 2 * sources.sum(axis=2, keepdims=True) * rule.weights
     bubbles = (shaping @ _bubbles(space.order, rule.count)[1].T).swapaxes(1, 2)
     excess = _carried(rule, outflows, bubbles) - gradients
+    drive = trial.Drive(open_walls, np.zeros((len(open_walls), 0)))
     stream = _nearest_stream(rule, laplacian, trial.flux(space.mesh, drive)[0], 1j * excess)
     return Flux(outflows, net, bubbles, stream)
 

@@ -10,7 +10,7 @@ from fieldcheck.constants import ULP
 from fieldcheck.fem.equilibration import equilibrated, sealed
 from fieldcheck.fem.integration import Rule, gram, squares
 from fieldcheck.fem.space import Space
-from fieldcheck.fem.spectrum import Form, Pencil, vanishing
+from fieldcheck.fem.spectrum import Form, Pencil, sides_on, vanishing
 from fieldcheck.mesh.tagged import NONE
 
 # The rounding allowance, in units of the last place.
@@ -49,7 +49,7 @@ class Ritz:
 def ritz(membrane: Membrane, fixed: Mask, count: int, residual: float) -> Ritz:
     """The constants and `count` more pairs, or as many as the space holds."""
     space, rule = membrane.space, membrane.rule
-    sides = np.append(fixed, False)[space.mesh.walls]
+    sides = sides_on(space.mesh, fixed)
     nulls = len(sealed(space.mesh, sides))
     local = membrane.pencil.lowest(vanishing(space, sides), nulls + count, residual).vectors
     values, mixes = scipy.linalg.eigh(gram(rule.gradients(local)), gram(rule.values(local)))

@@ -10,8 +10,6 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.linalg import splu
 
 from fieldcheck.arrays import Floats, cross
 from fieldcheck.bracket import Bracket
@@ -21,7 +19,8 @@ from fieldcheck.fem.element import quadrature, stiffness_parts, tabulate
 from fieldcheck.fem.sampling import sample, unfold
 from fieldcheck.fem.solution import Solution
 from fieldcheck.fem.space import Space
-from fieldcheck.geometry.structures.silicon import Semiconducting
+from fieldcheck.fem.spectrum import Form, System, vanishing
+from fieldcheck.geometry.semiconducting import Semiconducting
 from fieldcheck.mesh.generate import generate
 from fieldcheck.picture import Picture
 
@@ -114,19 +113,9 @@ def _energy(space: Space, a: Floats, b: Floats) -> tuple[complex, Floats]:
 
 
 def _stationary(space: Space, matrices: Floats) -> Floats:
-    """Solve for 1 on the strip and 0 on the other metal and far away, interiors eliminated."""
-    mesh, rim, skeleton = space.mesh, 3 * space.order, space.skeleton
-    interior = -np.linalg.solve(matrices[:, rim:, rim:], matrices[:, rim:, :rim])
-    reduced = matrices[:, :rim, :rim] + matrices[:, :rim, rim:] @ interior
-    places = skeleton.repeat(rim, axis=1).ravel(), np.tile(skeleton, rim).ravel()
-    matrix = scipy.sparse.csc_array((reduced.ravel(), places))
-
-    u, free = np.zeros(matrix.shape[0], complex), np.ones(matrix.shape[0], bool)
-    walls = mesh.sides("signal", "ground", "far")
-    u[np.flatnonzero(mesh.touching(mesh.sides("signal")))] = 1
-    free[np.flatnonzero(mesh.touching(walls))] = False
-    free[space.dofs.facet_dofs[:, space.facets(walls)]] = False
-    options = {"SymmetricMode": True}
-    factors = splu(matrix[free][:, free], "MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options)
-    u[free] = factors.solve(-(matrix @ u)[free])
-    return np.concatenate([u[skeleton], (interior @ u[skeleton, None])[..., 0]], axis=1)
+    """Solve for 1 on the strip and 0 on the other metal and far away."""
+    mesh = space.mesh
+    form, fixed = Form(matrices, 3 * space.order), mesh.sides("signal", "ground", "far")
+    system, lift = System(form, vanishing(space, fixed)), np.zeros((*matrices.shape[:2], 1))
+    lift[:, :3, 0] = space.by_corner(mesh.touching(mesh.sides("signal"))[mesh.nodes])
+    return (lift - system.local(system.solve(system.summed(matrices @ lift))))[..., 0]

@@ -12,7 +12,7 @@ from scipy.sparse.linalg import SuperLU, splu
 from fieldcheck.arrays import Floats, Indices, Mask
 from fieldcheck.fem.space import Space
 from fieldcheck.geometry.layout import Layout
-from fieldcheck.mesh.tagged import NONE
+from fieldcheck.mesh.tagged import NONE, Mesh
 
 # Tuned. They affect the cost, and a vector that falls short shows in its bracket.
 _GUARDS = 2  # vectors carried beyond those that are wanted
@@ -32,7 +32,10 @@ class Eigenpairs(NamedTuple):
 
 
 class Form:
-    """A positive definite form. Neighbours share only the first `rim` functions of an element."""
+    """A symmetric form that needs no pivoting, such as a definite one.
+
+    Neighbours share only the first `rim` functions of an element.
+    """
 
     def __init__(self, matrices: Floats, rim: int) -> None:
         self.matrices = matrices
@@ -151,6 +154,11 @@ def families(layout: Layout, kinds: tuple[str, ...]) -> dict[tuple[int, ...], Ma
         odd = [mirror.wall for mirror, sign in zip(layout.mirrors, signs, strict=True) if sign < 0]
         found[signs] = np.array([wall.kind in kinds or wall in odd for wall in layout.walls])
     return found
+
+
+def sides_on(mesh: Mesh, walls: Mask) -> Mask:
+    """Which sides lie on some of the layout's walls."""
+    return np.append(walls, False)[mesh.walls]
 
 
 def vanishing(space: Space, sides: Mask, owner: Indices | None = None) -> Indices:

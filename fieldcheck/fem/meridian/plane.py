@@ -36,11 +36,6 @@ def electric_walls(layout: Layout) -> dict[tuple[int, ...], Mask]:
     return {signs: walls for signs, walls in found.items() if signs[0] > 0}
 
 
-def sides_on(mesh: Mesh, walls: Mask) -> Mask:
-    """Which sides lie on some of the layout's walls."""
-    return np.append(walls, False)[mesh.walls]
-
-
 def resolved(mesh: Mesh, highest: Callable[[Mesh], float]) -> Mesh:
     """Bisect until no element is long beside the wave, whose k0² is `highest` on each mesh."""
     while len(mesh) <= _MOST_TRIANGLES:

@@ -25,7 +25,7 @@ from fieldcheck.fem.meridian import plane
 from fieldcheck.fem.sampling import LATTICE, sample, unfold
 from fieldcheck.fem.solution import Solution
 from fieldcheck.fem.space import Space
-from fieldcheck.fem.spectrum import Pencil, vanishing
+from fieldcheck.fem.spectrum import Pencil, sides_on, vanishing
 from fieldcheck.geometry.resonances import Resonances
 from fieldcheck.mesh.generate import generate
 from fieldcheck.mesh.refine import extended
@@ -79,7 +79,7 @@ class _Spectrum:
         """The lowest modes of any parity; with an electric `far_wall`, or else a magnetic one."""
         space, mesh, found = self.space, self.space.mesh, []
         for signs, walls in plane.electric_walls(mesh.layout).items():
-            sides = plane.sides_on(mesh, walls) | (mesh.sides("far") & far_wall)
+            sides = sides_on(mesh, walls) | (mesh.sides("far") & far_wall)
             pairs = self._pencil.lowest(vanishing(space, sides), self._count, self._residual)
             v = self._rule.values(pairs.vectors)
             energies = squares(self._curl(v, self._rule.gradients(pairs.vectors)))

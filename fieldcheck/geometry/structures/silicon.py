@@ -1,35 +1,21 @@
 """Microstrip on oxide over conducting silicon."""
 
 import math
-from dataclasses import dataclass
 
 from pydantic import Field
 
 from fieldcheck.constants import EPSILON0
 from fieldcheck.geometry.arrangement import arrange
 from fieldcheck.geometry.drawing import Drawing, Fill, Metal
-from fieldcheck.geometry.layout import Layout, Medium
+from fieldcheck.geometry.layout import Medium
 from fieldcheck.geometry.losses import skin_depth
 from fieldcheck.geometry.parameters import Conductivity, Frequency, Length, Permittivity, Thickness
 from fieldcheck.geometry.problems import Problem
+from fieldcheck.geometry.semiconducting import Semiconducting
 from fieldcheck.geometry.shapes import layer, strip
 from fieldcheck.geometry.structure import Structure
 
 _SKIN_LEVELS = (1.5, 5, 14)  # in skin depths: where the mesh has lines along the silicon; tuned
-
-
-@dataclass(frozen=True)
-class Semiconducting(Problem):
-    """A line of perfect metal over a substrate that conducts."""
-
-    solver = "semiconductor"
-
-    layout: Layout
-    conductivities: tuple[float, ...]
-    """For each of the layout's media."""
-    f: float
-    depth: float
-    """How far the field reaches below the strip. It must be small beside the wavelength."""
 
 
 class SiliconMicrostrip(Structure):
