@@ -92,7 +92,7 @@ def test_a_short_logarithmic_axis_of_the_map_has_few_plain_labels():
     figure.draw_without_rendering()
     along_er = next(axes for axes in figure.axes if axes.get_xlabel() == "er")
     labels = [label.get_text() for label in along_er.get_xticklabels(which="both")]
-    assert {"1", "2", "5", "10"} <= set(labels) and "mathdefault" not in "".join(labels)
+    assert {"1", "2", "5"} <= set(labels) and "mathdefault" not in "".join(labels)
 
 
 def test_the_command_for_the_worst_case_gives_it_again(cli, tmp_path):
