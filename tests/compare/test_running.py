@@ -181,3 +181,20 @@ def test_the_cases_of_a_broken_sweep_are_solved_alone_and_say_so(run, monkeypatc
     assert finished.passed
     assert all("solved alone" in outcome.result.notes[-1] for outcome in finished.outcomes)
     assert run(coaxes()).reused == 0
+
+
+def test_a_users_formula_is_scored_on_the_mode_that_it_means(tmp_path, run, monkeypatch):
+    """Transverse resonance is exact, and counts the modes from the top at each frequency."""
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "mine.py").write_text(
+        "import fieldcheck as fc\n"
+        "from fieldcheck.analytic.formula import formulas_for\n"
+        "exact = next(f for f in formulas_for(fc.SlabLoadedGuide) if f.claim_text == 'exact')\n"
+        "mine = fc.formula('mine', fc.SlabLoadedGuide, claim='exact')(exact.function)\n"
+    )
+    guide = {"structure": "slab-loaded-guide", "a": "22.86mm", "b": "10.16mm", "d": "3mm", "er": 4}
+    study = {"name": "g", "modes": 3, "tol": 1e-4, "sweep": {"f": "15GHz:25GHz:3"}}
+    plan = campaign.single(guide | study)
+    last = run(plan, formulas=FormulaFile.read(tmp_path / "mine.py")).outcomes[-1].result
+    assert any("crossed" in note for note in last.notes)
+    assert {check.verdict for check in last.checks if check.formula == "mine"} == {"confirmed"}
