@@ -10,14 +10,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fieldcheck.arrays import Floats
+from fieldcheck.arrays import Floats, Indices
 from fieldcheck.errors import MeshError
 from fieldcheck.fem.solution import Solution
 from fieldcheck.fem.space import Space
 from fieldcheck.geometry.layout import Layout
 from fieldcheck.mesh.generate import generate
-from fieldcheck.mesh.refine import LAYER_RATIO, RING_RATIO, bisected, extended, fanned, layered
-from fieldcheck.mesh.tagged import Mesh
+from fieldcheck.mesh.refine import (
+    LAYER_RATIO,
+    RING_RATIO,
+    bisected,
+    extended,
+    fanned,
+    layered,
+    tipped,
+)
+from fieldcheck.mesh.tagged import NONE, Mesh
 
 HIGHEST_ORDER = 16
 MOST_UNKNOWNS = 2_000_000
@@ -43,13 +51,19 @@ class Attempt:
 
 
 def converge(
-    layout: Layout, tol: float, attempt: Callable[[Space], Attempt], coarse: Mesh | None = None
+    layout: Layout,
+    tol: float,
+    attempt: Callable[[Space], Attempt],
+    coarse: Mesh | None = None,
+    *,
+    tips: bool = False,
 ) -> Solution:
     """Refine until every bracket is within `tol`; failing that, return the narrowest found.
 
     `coarse` is a mesh to start from, for a field that varies where the layout does not.
+    `tips` says that `attempt` can take a space that has them.
     """
-    mesh, order = first_try(coarse or generate(layout), tol)
+    mesh, order = first_try(coarse or generate(layout), tol, tips=tips)
     best: Solution | None = None
     stalled = 0
     for _ in range(_MOST_TRIES):
@@ -75,8 +89,11 @@ def unknowns(mesh: Mesh, order: int) -> int:
     return len(mesh) * order**2 // 2
 
 
-def first_try(mesh: Mesh, tol: float) -> tuple[Mesh, int]:
-    """The layers, rings and order that are expected to reach `tol` from a coarse mesh."""
+def first_try(mesh: Mesh, tol: float, *, tips: bool = False) -> tuple[Mesh, int]:
+    """The layers, rings and order that are expected to reach `tol` from a coarse mesh.
+
+    With `tips`, a corner among straight triangles becomes a tip and needs no layers.
+    """
     tol = min(max(tol, _TIGHTEST), 0.1)
     exterior = mesh.layout.exterior
     error = 0.14 if exterior and not exterior.shielded else 0.07  # at order 0; rings add their own
@@ -88,14 +105,17 @@ def first_try(mesh: Mesh, tol: float) -> tuple[Mesh, int]:
     while order > 2 and unknowns(mesh, order) * 4 > MOST_UNKNOWNS:
         order -= 1
     mesh = fanned(mesh, mesh.exponents < 1)
-    exponents = np.nan_to_num(mesh.exponents, nan=np.inf, posinf=np.inf)
-    at_tips = 0.5 / order ** (4 * np.minimum(exponents, 4)) * np.isfinite(exponents)
-    return layered(mesh, _layers(at_tips / tol, exponents)), order
+    if tips:
+        chosen = _first_layers(mesh, order, tol) > 0
+        chosen[mesh.nodes[mesh.bent != NONE]] = False
+        mesh = tipped(mesh, chosen)
+    return layered(mesh, _first_layers(mesh, order, tol)), order
 
 
 def next_try(mesh: Mesh, order: int, excess: Floats) -> tuple[Mesh, int]:
     """Refine so that `excess`, each element's error as a multiple of the goal, sums to about 1."""
     vertex = ~np.isnan(mesh.exponents)
+    vertex[: mesh.tips] = False  # they converge with the order, like the bulk
     singular = vertex & (mesh.exponents < 2)
     at_node = np.bincount(mesh.nodes.ravel(), excess.repeat(3), len(vertex))
     outermost = mesh.touching(mesh.sides("far"))[mesh.nodes].any(axis=1)
@@ -125,6 +145,15 @@ def next_try(mesh: Mesh, order: int, excess: Floats) -> tuple[Mesh, int]:
         mesh = bisected(mesh, marked)
     mesh = extended(mesh, min(rings, 12))
     return layered(mesh, np.pad(layers, (0, len(mesh.exponents) - len(layers)))), order
+
+
+def _first_layers(mesh: Mesh, order: int, tol: float) -> Indices:
+    """For each node. Polynomials alone leave an error that falls as the order to the 4λ."""
+    layers = np.zeros(len(mesh.exponents), int)
+    singular = mesh.tips + np.flatnonzero(mesh.exponents[mesh.tips :] < math.inf)
+    exponents = mesh.exponents[singular]
+    layers[singular] = _layers(0.5 / order ** (4 * exponents) / tol, exponents)
+    return layers
 
 
 def _layers(excess: Floats, exponents: Floats) -> Floats:

@@ -1,14 +1,13 @@
 """Minimising a quadratic energy with the element interiors eliminated first."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
 from fieldcheck.arrays import Floats, Indices, Mask
-from fieldcheck.fem.elimination import plan
-from fieldcheck.fem.space import Space
+from fieldcheck.fem.elimination import Elimination
+from fieldcheck.fem.space import Part, Space
 from fieldcheck.fem.trial import Constraints
 from fieldcheck.mesh.tagged import NONE
 
@@ -38,14 +37,29 @@ class Minimiser:
 
 
 class Condensed:
-    """Element matrices reduced to the skeleton. Elements of one shape share a matrix."""
+    """Element matrices reduced to the skeleton.
 
-    def __init__(self, space: Space, matrices: Floats, shape_of: Indices) -> None:
-        rim = 3 * space.order
-        self._space = space
-        self._shape_of = shape_of
-        self._interior = -np.linalg.solve(matrices[:, rim:, rim:], matrices[:, rim:, :rim])
-        self._reduced = matrices[:, :rim, :rim] + matrices[:, :rim, rim:] @ self._interior
+    `matrices` gives those of a part, once for each shape, and the shape of each of its elements.
+    """
+
+    def __init__(
+        self,
+        space: Space,
+        matrices: Callable[[Part], tuple[Floats, Indices]],
+        elimination: Elimination | None = None,
+    ) -> None:
+        self._space, rim = space, 3 * space.order
+        self.elimination = elimination or Elimination(space)
+        self._reduced = np.empty((len(space.mesh), rim, rim))
+        self._part_of, self._shape_of = np.empty((2, len(space.mesh)), int)
+        self._interiors: list[Floats] = []
+        for number, part in enumerate(space.parts):
+            whole, shape_of = matrices(part)
+            interior = -np.linalg.solve(whole[:, rim:, rim:], whole[:, rim:, :rim])
+            reduced = whole[:, :rim, :rim] + whole[:, :rim, rim:] @ interior
+            self._reduced[part.rows] = reduced[shape_of]
+            self._part_of[part.rows], self._shape_of[part.rows] = number, shape_of
+            self._interiors.append(interior)
 
     def minimise(self, weights: Floats, constraints: Constraints) -> Minimiser:
         """For each column of the lift, the admissible field of least energy. One factorisation."""
@@ -53,21 +67,18 @@ class Condensed:
 
     def minimise_each(self, weights: Floats, variants: Iterable[Constraints]) -> list[Minimiser]:
         """The same for several sets of constraints, which share the work where they agree."""
-        space, elimination = self._space, plan(self._space, self._similar(weights))
-        blocks = partial(self._blocks, weights)
+        space, blocks = self._space, self._reduced * weights[:, None, None]
         factors, fields = None, []
         for constraints in variants:
             fixed, floating = _held(space, constraints)
-            lift = space.by_corner(np.dstack([constraints.lift, floating[space.mesh.nodes]]))
+            lift = np.concatenate([constraints.lift, floating[space.mesh.nodes]], axis=2)
+            lift = space.by_corner(lift)
             load = np.zeros((len(fixed), lift.shape[2]))
             row, corner, column = lift.nonzero()
-            pull = (
-                self._reduced[self._shape_of[row], corner]
-                * (weights[row] * lift[row, corner, column])[:, None]
-            )
+            pull = blocks[row, corner] * lift[row, corner, column, None]
             np.subtract.at(load, (space.skeleton[row], column[:, None]), pull)
-            factors = elimination.factor(blocks, fixed, factors)
-            values = elimination.solve(factors, load)
+            factors = self.elimination.factor(blocks, fixed, factors)
+            values = self.elimination.solve(factors, load)
             values[fixed] = 0  # so that the field is admissible whatever the solver did
             field = Minimiser(space, values, lift)
             fields.append(self._settled(weights, field, constraints.lift.shape[2]))
@@ -79,27 +90,25 @@ class Condensed:
         A minimiser is orthogonal to all but its lift, so only the lifted elements count.
         """
         rows = np.flatnonzero(field.lift.any(axis=(1, 2)))
-        pull = self._blocks(weights, rows)[:, :3] @ field.local(rows)[0]
-        gram = np.tensordot(field.lift[rows], pull, axes=([0, 1], [0, 1]))
+        pull = self._reduced[rows, :3] @ field.local(rows)[0] * weights[rows, None, None]
+        gram = field.lift[rows].reshape(-1, pull.shape[2]).T @ pull.reshape(-1, pull.shape[2])
         return np.asarray((gram + gram.T) / 2)
 
     def coefficients(self, field: Minimiser, rows: Indices) -> tuple[Floats, Floats]:
-        """As `Minimiser.local`, with the interior values that minimise the energy appended."""
+        """As `Minimiser.local` for rows of one part, with the best interior values appended."""
         values, level = field.local(rows)
-        interior = self._interior[self._shape_of[rows]] @ values
+        interior = self._interiors[self._part_of[rows[0]]][self._shape_of[rows]] @ values
         return np.concatenate([values, interior], axis=1), level
 
-    def _similar(self, weights: Floats) -> bool:
-        """Whether layers of one shape have one matrix too."""
-        stacks = (corner.stack for corner in self._space.layers)
-        return all(
-            (each[s] == each[s[:1]]).all() for s in stacks for each in (self._shape_of, weights)
-        )
-
-    def _blocks(self, weights: Floats, rows: Indices) -> Floats:
-        blocks: Floats = self._reduced[self._shape_of[rows]]
-        blocks *= weights[rows, None, None]
-        return blocks
+    def first_column(self, field: Minimiser) -> Floats:
+        """Every element's coefficients of one field, as a row that is padded with zeros."""
+        parts = self._space.parts
+        whole = np.zeros((len(self._reduced), max(part.shapes.size for part in parts)))
+        for rows, shapes, _ in parts:
+            values, level = self.coefficients(field, rows)
+            values[:, :3] += level
+            whole[rows, : shapes.size] = values[..., 0]
+        return whole
 
     def _settled(self, weights: Floats, field: Minimiser, given: int) -> Minimiser:
         """The first columns, with the floating values in the others set for least energy."""
@@ -117,7 +126,7 @@ def _held(space: Space, constraints: Constraints) -> tuple[Mask, Mask]:
     """
     owner = constraints.owner
     floating = owner[:, None] == np.flatnonzero(np.bincount(owner[owner != NONE]) > 1)
-    fixed = np.zeros(space.skeleton.max() + 1, bool)
+    fixed = np.zeros(space.skeleton_size, bool)
     fixed[: len(owner)] = (owner == NONE) | floating.any(axis=1)
     if space.order > 1:
         fixed[space.dofs.facet_dofs[:, space.facets(constraints.flat)]] = True

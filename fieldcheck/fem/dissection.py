@@ -1,29 +1,34 @@
 """The order in which a mesh is eliminated: a tree of fronts, from small patches to the whole.
 
-The layers at a corner form a chain from the tip outwards. Where they share one matrix they are
-joined by repeated doubling. Everything else is merged greedily, the shortest joint rim first.
+Neighbours are merged greedily, the shortest joint rim first.
 """
 
 import heapq
-from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 
 from fieldcheck.arrays import Indices
 from fieldcheck.fem.space import Space
-from fieldcheck.mesh.tagged import NONE
-
-Part: TypeAlias = tuple[int, slice]
-"""Some of the copies of a front."""
 
 
 class Patch(NamedTuple):
-    """What a front is made of. It has a row of elements for each copy of itself."""
+    """What a front is made of: elements, and earlier fronts."""
 
+    elements: list[int]
+    children: list[int]
+
+
+class Front(NamedTuple):
+    """A patch's matrix, in which the unknowns `own` are eliminated in favour of `rim`."""
+
+    own: Indices
+    rim: Indices
     elements: Indices
-    children: Sequence[Part]
+    children: list[int]
+    places: Indices
+    """Where the entries of the elements and then the children go in the flat matrix."""
 
 
 @dataclass
@@ -31,7 +36,7 @@ class _Region:
     """Connected elements, of which some may already be eliminated into `children`."""
 
     elements: list[int] = field(default_factory=list)
-    children: list[Part] = field(default_factory=list)
+    children: list[int] = field(default_factory=list)
     borders: dict[int, int] = field(default_factory=dict)
     """The number of sides shared with each neighbouring region."""
     rim: int = 0
@@ -45,25 +50,22 @@ class _Region:
 
     def seal(self, patches: list[Patch]) -> None:
         """Make a front of all that it holds."""
-        patches.append(Patch(np.array([self.elements], int), self.children))
-        self.elements, self.children, self.waiting = [], [(len(patches) - 1, slice(1))], 0
+        patches.append(Patch(self.elements, self.children))
+        self.elements, self.children, self.waiting = [], [len(patches) - 1], 0
 
 
-def dissect(space: Space, sides: int, *, similar: bool) -> list[Patch]:
-    """Fronts of about so many sides, children first. `similar` layers have equal matrices."""
-    mesh = space.mesh
+def dissect(space: Space, sides: int) -> list[Patch]:
+    """Fronts of about so many sides, children first."""
+    if space.topology.nfacets <= sides:
+        return [Patch(list(range(len(space.mesh))), [])]
     patches: list[Patch] = []
-    regions = {n: _Region([n]) for n in np.flatnonzero(mesh.tips == NONE).tolist()}
-    for corner in space.layers:
-        regions[-1 - corner.tip] = _chain(corner.layers, len(corner.stack) * similar, patches)
-    names = np.where(mesh.tips == NONE, np.arange(len(mesh)), -1 - mesh.tips)
+    regions = {n: _Region([n]) for n in range(len(space.mesh))}
     neighbours = space.topology.f2t
-    pairs = names[neighbours[:, neighbours[1] >= 0]]
-    for a, b in pairs[:, pairs[0] != pairs[1]].T.tolist():
+    for a, b in neighbours[:, neighbours[1] >= 0].T.tolist():
         regions[a].borders[b] = regions[b].borders[a] = regions[a].borders.get(b, 0) + 1
     for region in regions.values():
         region.rim = sum(region.borders.values())
-        region.waiting = 3 * len(region.elements) // 2 if region.children else 3 - region.rim
+        region.waiting = 3 - region.rim
     whole = _Region()
     for region in _merged(regions, sides, patches):
         whole.absorb(region)
@@ -71,25 +73,29 @@ def dissect(space: Space, sides: int, *, similar: bool) -> list[Patch]:
     return patches
 
 
-def _chain(layers: list[Indices], similar: int, patches: list[Patch]) -> _Region:
-    """Eliminate all of a corner's layers but the first, after which some are `similar`."""
-    region = _Region()
-    for layer in layers[:similar:-1]:
-        if region.elements:
-            region.seal(patches)
-        region.elements += layer.tolist()
-    if similar:
-        patches.append(Patch(np.array(layers[1 : similar + 1]), []))
-        while similar > 3:
-            front, (similar, odd) = len(patches) - 1, divmod(similar, 2)
-            region.children += [(front, slice(2 * similar, None))] * odd
-            pairs = [(front, slice(first, 2 * similar, 2)) for first in (0, 1)]
-            patches.append(Patch(np.zeros((similar, 0), int), pairs))
-        region.children += [(len(patches) - 1, slice(n, n + 1)) for n in range(similar)]
-    if region.elements or region.children:
-        region.seal(patches)
-    region.elements += layers[0].tolist()
-    return region
+def fronts(numbers: Indices, patches: list[Patch]) -> list[Front]:
+    """The front of each patch, given a row of unknowns for each element."""
+    holders = np.bincount(numbers.ravel())  # the blocks that each unknown is still in
+    local = np.empty(len(holders), int)  # scratch: an unknown's place in a front
+    found: list[Front] = []
+    for elements, children in patches:
+        chosen = np.array(elements, int)
+        blocks = [numbers[chosen], *(found[child].rim[None] for child in children)]
+        entries = np.concatenate(blocks, axis=None)
+        local[entries] = np.arange(len(entries))
+        counts = np.bincount(local[entries])
+        (distinct,) = counts.nonzero()
+        unknowns, counts = entries[distinct], counts[distinct]
+        # An unknown is the front's own once no other block holds it.
+        shared = holders[unknowns] != counts
+        holders[unknowns] -= counts - 1
+        own, rim = unknowns[~shared], unknowns[shared]
+
+        local[np.concatenate([own, rim])] = np.arange(len(unknowns))
+        rows = [local[block] for block in blocks]
+        places = [(each * len(unknowns))[:, :, None] + each[:, None] for each in rows]
+        found.append(Front(own, rim, chosen, children, np.concatenate(places, axis=None)))
+    return found
 
 
 def _merged(regions: dict[int, _Region], sides: int, patches: list[Patch]) -> list[_Region]:

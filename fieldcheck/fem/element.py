@@ -4,11 +4,13 @@ Edge functions are scaled integrated Legendre polynomials. Interior ones multipl
 polynomials, which keeps the element matrix well conditioned at high order.
 """
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import NamedTuple
 
 import numpy as np
 import skfem
-from scipy.special import eval_jacobi, roots_jacobi
+from scipy.special import eval_jacobi, roots_jacobi, roots_legendre
 from skfem.refdom import RefTri
 
 from fieldcheck.arrays import Floats
@@ -38,6 +40,71 @@ class ElementTriHierarchical(skfem.ElementH1):  # type: ignore[misc]
             self._last = points.copy(), *tabulate(self.maxdeg, points.reshape(2, -1))
         _, values, gradients = self._last
         return values[i].reshape(points.shape[1:]), gradients[i].reshape(points.shape)
+
+
+class Rule(NamedTuple):
+    """Shape functions at the points of a quadrature rule."""
+
+    points: Floats
+    roots: Floats
+    """The square roots of the weights."""
+    values: Floats
+    slopes: Floats
+    """The reference gradients times `roots`, by function, direction and point."""
+
+
+class Shapes:
+    """The shape functions of the ordinary triangle, and the tables that are made from them."""
+
+    def __init__(self, order: int) -> None:
+        self.order, self.size = order, (order + 1) * (order + 2) // 2
+
+    def tabulate(self, points: Floats) -> tuple[Floats, Floats]:
+        """Every shape function and its gradient, at reference points."""
+        return tabulate(self.order, points)
+
+    @cached_property
+    def rule(self) -> Callable[[int], Rule]:
+        """`rule(order + n)` is exact for two gradients times a polynomial of degree 2n + 1."""
+        return cache(self._rule)
+
+    @property
+    def rough_rule(self) -> Rule:
+        """Good enough for a matrix, whose error changes the least energy only in second order."""
+        return self.rule(self.order + 1)
+
+    @cached_property
+    def side_rule(self) -> tuple[Floats, Floats, Floats, Floats]:
+        """Points and weights along the first side, and there its functions and their slopes."""
+        stations, weights = gauss(2 * self.order + 1)
+        return stations, weights, *side_functions(self.order, stations)
+
+    def _rule(self, count: int) -> Rule:
+        points, weights = quadrature(count)
+        values, slopes = self.tabulate(points)
+        return Rule(points, np.sqrt(weights), values, slopes * np.sqrt(weights))
+
+    @cached_property
+    def moments(self) -> Floats:
+        """The reference gradients in an orthonormal basis, by direction, moment and function.
+
+        Products of moments sum to integrals, in about half the terms that quadrature takes.
+        """
+        samples, count = self.rule(self.order).slopes, self.order * (self.order + 1) // 2
+        rows = samples.reshape(-1, self.order**2)
+        scaled = rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-3)
+        basis = np.linalg.svd(scaled, full_matrices=False)[2][:count]
+        return np.ascontiguousarray((samples @ basis.T).transpose(1, 2, 0))
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        """∫ u_ξ v_ξ, ∫ u_ξ v_η + u_η v_ξ and ∫ u_η v_η, which make a straight element's matrix."""
+        by_xi, by_eta = self.moments
+        mixed = by_xi.T @ by_eta
+        return np.array([by_xi.T @ by_xi, mixed + mixed.T, by_eta.T @ by_eta])
+
+
+triangle_shapes = cache(Shapes)
 
 
 def tabulate(order: int, points: Floats) -> tuple[Floats, Floats]:
@@ -79,24 +146,23 @@ def gradient_table(order: int, count: int) -> Floats:
     return tabulate(order, quadrature(count)[0])[1]
 
 
-@cache
-def gradient_moments(order: int) -> Floats:
-    """The reference gradients in an orthonormal basis, by direction, moment and function.
-
-    Products of moments sum to integrals, in about half the terms that quadrature takes.
-    """
-    samples = gradient_table(order, order) * np.sqrt(quadrature(order)[1])
-    rows = samples.reshape(-1, order**2)
-    basis = np.linalg.svd(rows / (np.linalg.norm(rows, axis=1, keepdims=True) + 1e-3), False)[2]
-    return np.ascontiguousarray((samples @ basis[: order * (order + 1) // 2].T).transpose(1, 2, 0))
-
-
-@cache
 def stiffness_parts(order: int) -> Floats:
-    """The integrals of u_ξ v_ξ, u_ξ v_η + u_η v_ξ and u_η v_η, which make a straight element."""
-    by_xi, by_eta = (gradient_table(order, order) * np.sqrt(quadrature(order)[1])).swapaxes(0, 1)
-    mixed = by_xi @ by_eta.T
-    return np.array([by_xi @ by_xi.T, mixed + mixed.T, by_eta @ by_eta.T])
+    """`Shapes.stiffness` of the ordinary triangle."""
+    return triangle_shapes(order).stiffness
+
+
+@cache
+def gauss(count: int) -> tuple[Floats, Floats]:
+    """Gauss's points and weights on [0, 1]."""
+    points, weights = roots_legendre(count)
+    return (points + 1) / 2, weights / 2
+
+
+def side_functions(order: int, along: Floats) -> tuple[Floats, Floats]:
+    """A side's shape functions (its two ends, then its own) and their slopes, on [0, 1]."""
+    ones = np.ones_like(along)
+    values, slopes, _ = _integrated_legendre(order, 2 * along - 1, ones)
+    return np.vstack([1 - along, along, values]), np.vstack([-ones, ones, 2 * slopes])
 
 
 def _integrated_legendre(order: int, x: Floats, t: Floats) -> tuple[Floats, Floats, Floats]:

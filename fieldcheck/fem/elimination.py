@@ -4,31 +4,17 @@ High-order blocks are dense, so a few small LAPACK calls for each patch of eleme
 sparse factorisation, and the matrix is never assembled. The plan serves every solve on the space.
 """
 
-import math
-from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.linalg import blas, lapack
 
 from fieldcheck.arrays import Floats, Indices, Mask
 from fieldcheck.constants import ULP
-from fieldcheck.fem.dissection import Patch, dissect
+from fieldcheck.fem.dissection import dissect, fronts
 from fieldcheck.fem.space import Space
 
 _FRONT_SIZE = 130  # unknowns; tuned
-
-
-class _Front(NamedTuple):
-    """Unknowns `own` are eliminated in favour of `rim`; both have a column for each copy."""
-
-    own: Indices
-    rim: Indices
-    elements: Indices
-    children: list[int]
-    places: Indices
-    """Where the entries of the elements and then the children go in the flat front matrix."""
 
 
 class _Step(NamedTuple):
@@ -44,46 +30,20 @@ Factors: TypeAlias = list[_Step]
 
 
 class Elimination:
-    """The plan: the fronts of a space in order. `similar` layers have equal matrices."""
+    """The plan: the fronts of a space in order."""
 
-    def __init__(self, space: Space, similar: bool) -> None:
-        self._fronts: list[_Front] = []
-        self._holders = np.bincount(space.skeleton.ravel())  # blocks that each unknown is still in
-        self._local = np.empty(len(self._holders), int)  # scratch: an unknown's row in a front
-        for patch in dissect(space, _FRONT_SIZE // space.order, similar=similar):
-            rims = [self._fronts[child].rim.T[copies, None] for child, copies in patch.children]
-            self._fronts.append(self._front(patch, [space.skeleton[patch.elements], *rims]))
+    def __init__(self, space: Space) -> None:
+        self._fronts = fronts(space.skeleton, dissect(space, _FRONT_SIZE // space.order))
 
-    def _front(self, patch: Patch, blocks: list[Indices]) -> _Front:
-        """Join blocks of unknowns, by copy, block and row. The first copy sets the pattern."""
-        entries = np.hstack([block.reshape(len(patch.elements), -1) for block in blocks])
-        first, local = entries[0], self._local
-        local[first] = np.arange(len(first))
-        counts = np.bincount(local[first])
-        (distinct,) = counts.nonzero()
-        # An unknown is the front's own once no other block holds it.
-        shared = self._holders[first[distinct]] != counts[distinct]
-        own, rim = distinct[~shared], distinct[shared]
-        for copy in entries:
-            self._holders[copy[rim]] -= counts[rim] - 1
+    def factor(self, blocks: Floats, fixed: Mask, earlier: Factors | None = None) -> Factors:
+        """Eliminate every front from the element `blocks`, holding the `fixed` values at zero.
 
-        local[first[np.concatenate([own, rim])]] = np.arange(len(distinct))
-        rows = [local[block[0]] for block in blocks]
-        places = [(each * len(distinct))[:, :, None] + each[:, None] for each in rows]
-        children, flat = [child for child, _ in patch.children], np.concatenate(places, axis=None)
-        return _Front(entries.T[own], entries.T[rim], patch.elements[0], children, flat)
-
-    def factor(
-        self, blocks: Callable[[Indices], Floats], fixed: Mask, earlier: Factors | None = None
-    ) -> Factors:
-        """Eliminate every front, holding the `fixed` values at zero.
-
-        `blocks` gives the matrices of some elements. Fronts are taken over from an `earlier`
-        factorisation of the same matrices wherever nothing below them is fixed differently.
+        Fronts are taken over from an `earlier` factorisation of the same blocks wherever nothing
+        below them is fixed differently.
         """
         steps: list[_Step] = []
         for n, (own, rim, elements, children, places) in enumerate(self._fronts):
-            (held,) = fixed[own[:, 0]].nonzero()
+            (held,) = fixed[own].nonzero()
             if (
                 earlier
                 and all(steps[child] is earlier[child] for child in children)
@@ -92,7 +52,7 @@ class Elimination:
                 steps.append(earlier[n])
                 continue
             size = len(own) + len(rim)
-            entries = [blocks(elements), *(steps[child].remainder for child in children)]
+            entries = [blocks[elements], *(steps[child].remainder for child in children)]
             matrix = np.bincount(places, np.concatenate(entries, axis=None), size * size)
             steps.append(_eliminate(matrix.reshape(size, size), len(own), held))
         return steps
@@ -103,30 +63,12 @@ class Elimination:
         for front, step in zip(self._fronts, factors, strict=True):
             own = values[front.own]
             own[step.held] = 0
-            halves.append(
-                _substituted(step.factor, own.reshape(len(own), math.prod(own.shape[1:])))
-            )
-            passed = (step.coupling @ halves[-1]).reshape(len(front.rim), *own.shape[1:])
-            # Neighbouring copies share part of their rims.
-            for turn in range(min(own.shape[1], 2)):
-                values[front.rim[:, turn::2]] -= passed[:, turn::2]
+            halves.append(_substituted(step.factor, own))
+            values[front.rim] -= step.coupling @ halves[-1]
         for front, step in zip(reversed(self._fronts), reversed(factors), strict=True):
-            half = halves.pop()
-            half -= step.coupling.T @ values[front.rim].reshape(len(front.rim), half.shape[1])
-            solved = _substituted(step.factor, half, backwards=True)
-            values[front.own] = solved.reshape(*front.own.shape, values.shape[1])
+            half = halves.pop() - step.coupling.T @ values[front.rim]
+            values[front.own] = _substituted(step.factor, half, backwards=True)
         return values
-
-
-def plan(space: Space, similar: bool) -> Elimination:
-    """The elimination of a space, made once."""
-    made = _PLANS.setdefault(space, {})
-    if similar not in made:
-        made[similar] = Elimination(space, similar)
-    return made[similar]
-
-
-_PLANS: WeakKeyDictionary[Space, dict[bool, Elimination]] = WeakKeyDictionary()
 
 
 def _eliminate(matrix: Floats, inside: int, held: Indices) -> _Step:

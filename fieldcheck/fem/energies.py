@@ -4,10 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fieldcheck.arrays import Floats, Indices
+from fieldcheck.arrays import Floats
 from fieldcheck.constants import ULP
 from fieldcheck.fem.condensed import Minimiser
 from fieldcheck.fem.laplacian import EXTRA_POINTS, Laplacian
+from fieldcheck.fem.space import Part
 
 # The rounding allowance, in units of the last place.
 _ARITHMETIC = 64  # relative, for the sums and the tables of shape functions
@@ -36,9 +37,10 @@ class Energies:
         reach = np.maximum(abs(mesh.corners).max(axis=1), abs(mesh.layout.graph[0]).max())
         self._misplacement = ULP * _POSITION * reach / heights
         self._aspect = mesh.lengths().max(axis=1) / heights
-        for rows, bent in self._blocks(columns):
-            u = self._add(self.potential, potential, er[rows], rows, bent)
-            psi = self._add(self.flux, flux, 1 / er[rows], rows, bent)
+        for part in self._blocks(columns):
+            rows = part.rows
+            u = self._add(self.potential, potential, er[rows], part)
+            psi = self._add(self.flux, flux, 1 / er[rows], part)
             # ε∇u + D, where D is ∇ψ turned clockwise.
             gap = np.concatenate([u[:, 0] + psi[:, 1], u[:, 1] - psi[:, 0]], axis=1)
             measured = (gap.reshape(-1, columns) @ modes.T).reshape(len(rows), -1)
@@ -49,25 +51,22 @@ class Energies:
         self.allowance = self.rounding + columns * np.diag(self._quadrature.sum(axis=0))
         self.gaps += columns * self._quadrature @ (modes**2).sum(axis=0)
 
-    def _blocks(self, columns: int) -> Iterator[tuple[Indices, bool]]:
-        laplacian = self._laplacian
-        for rows, bent in (laplacian.straight, False), (laplacian.bent, True):
-            step = max(_BLOCK // (laplacian.space.order**2 * columns * (6 if bent else 1)), 32)
-            for start in range(0, len(rows), step):
-                yield rows[start : start + step], bent
+    def _blocks(self, columns: int) -> Iterator[Part]:
+        space = self._laplacian.space
+        for part in space.parts:
+            samples = space.order**2 * columns * (6 if part.bent else 1)
+            yield from part.blocks(max(_BLOCK // samples, 32))
 
-    def _add(
-        self, gram: Floats, field: Minimiser, weights: Floats, rows: Indices, bent: bool
-    ) -> Floats:
+    def _add(self, gram: Floats, field: Minimiser, weights: Floats, part: Part) -> Floats:
         """Add some elements to a field's Gram matrix and the allowances; return their samples."""
-        laplacian = self._laplacian
-        if bent:
+        laplacian, rows = self._laplacian, part.rows
+        if part.bent:
             rough = laplacian.space.order + EXTRA_POINTS
-            samples = laplacian.bent_samples(field, weights, rows, rough + rough // 2)
-            check = _squares(laplacian.bent_samples(field, weights, rows, rough))
+            samples = laplacian.bent_samples(field, weights, part, rough + rough // 2)
+            check = _squares(laplacian.bent_samples(field, weights, part, rough))
             self._quadrature[rows] += abs(check - _squares(samples))
         else:
-            samples = laplacian.straight_samples(field, weights, rows)
+            samples = laplacian.straight_samples(field, weights, part)
         flat = samples.reshape(-1, len(gram))
         gram += flat.T @ flat
 

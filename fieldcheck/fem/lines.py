@@ -41,7 +41,7 @@ def solve_line(
     """Refine until every quantity that `derive` takes from the two matrices is within `tol`."""
     if not any(wall.kind == "ground" for wall in layout.walls):
         raise InputError("there is no reference conductor: ground one, or add an enclosure")
-    return converge(layout, tol, partial(attempt, derive=derive))
+    return converge(layout, tol, partial(attempt, derive=derive), tips=True)
 
 
 def attempt(space: Space, derive: Callable[[LineMatrices], dict[str, Bracket]]) -> Attempt:
@@ -64,7 +64,7 @@ def attempt(space: Space, derive: Callable[[LineMatrices], dict[str, Bracket]]) 
         return Attempt(None, gaps, rounding)
     quantities = derive(LineMatrices(layout, filled.bounds, empty))
     field = StaticField(laplacian, filled.potentials)
-    return Attempt(Solution(quantities, int(space.dofs.N), field), gaps, rounding)
+    return Attempt(Solution(quantities, space.size, field), gaps, rounding)
 
 
 def permittivity_range(layout: Layout) -> tuple[float, float]:

@@ -17,12 +17,12 @@ import numpy as np
 from fieldcheck.arrays import Floats, Points
 from fieldcheck.bracket import Bracket
 from fieldcheck.constants import EPSILON0, ETA0, ULP
-from fieldcheck.fem import bounds, recession
+from fieldcheck.fem import bounds
 from fieldcheck.fem.adapt import Attempt, converge
-from fieldcheck.fem.element import quadrature
 from fieldcheck.fem.laplacian import Laplacian
+from fieldcheck.fem.recession import Recession
 from fieldcheck.fem.solution import Solution
-from fieldcheck.fem.space import Space
+from fieldcheck.fem.space import Part, Space
 from fieldcheck.geometry.layout import Layout
 from fieldcheck.geometry.losses import Dissipation, surface_resistance
 
@@ -77,7 +77,7 @@ def _refined(
     layout: Layout, tol: float, attempt: Callable[..., Attempt], *data: object
 ) -> Solution:
     """No field depends on the frequency, so one solve serves a whole sweep."""
-    return converge(layout, tol, partial(attempt, *data))
+    return converge(layout, tol, partial(attempt, *data), tips=True)
 
 
 def _entries(
@@ -110,61 +110,76 @@ def _electric(space: Space) -> Attempt:
     ].T
     fields = _fields(Laplacian(space, (er_y / er_x) ** 0.25), np.sqrt(er_x * er_y))
     fields = [_with_modes(space.mesh.layout, field) for field in fields]
-    rates = [_products(field * tan_delta[:, None, None], field) for field in fields]
-    return _judged(space, fields, rates, tan_delta, np.zeros(len(tan_delta)))
+    changes = [
+        tan_delta[part.rows, None, None] * field
+        for part, field in zip(space.parts, fields, strict=True)
+    ]
+    return _judged(space, fields, _products(changes, fields), tan_delta, np.zeros(len(tan_delta)))
 
 
 def _magnetic(speeds: tuple[float, ...], space: Space) -> Attempt:
     """L/μ0 and its rate, for unit currents."""
-    ones = np.ones(len(space.mesh))
-    fields = [
-        _with_modes(space.mesh.layout, np.linalg.pinv(_products(field, field)) @ field)
-        for field in _fields(Laplacian(space, ones), ones)
-    ]
-    mu, missed = recession.dilatation(space, np.array(speeds), quadrature(_points(space))[0])
-    rates = [_products(2 * mu[:, None] * field.conj(), field) for field in fields]
-    return _judged(space, fields, rates, 2 * abs(mu).max(axis=1), missed)
+    ones, strength = np.ones((2, len(space.mesh)))
+    fields = _fields(Laplacian(space, ones), ones)
+    per_current = np.linalg.pinv(_products(fields, fields))[:, None, None]
+    fields = [_with_modes(space.mesh.layout, per_current @ field) for field in fields]
+    motion, changes = Recession(space, np.array(speeds)), []
+    for part, field in zip(space.parts, fields, strict=True):
+        mu = motion.dilatation(part, part.shapes.rule(_points(part)).points)
+        changes.append(2 * mu[:, None] * field.conj())
+        strength[part.rows] = 2 * abs(mu).max(axis=1)
+    return _judged(space, fields, _products(changes, fields), strength, motion.missed)
 
 
-def _points(space: Space) -> int:
+def _points(part: Part) -> int:
     """Quadrature points along each direction of an element. Bent ones need more."""
-    return space.order + (space.order // 2 + 3 if len(space.mesh.bends.corners) else 0)
+    order = part.shapes.order
+    return order + (order // 2 + 3 if part.bent else 0)
 
 
 def _fields(laplacian: Laplacian, er: Floats) -> list[Points]:
-    """√ε·∇u from the potential and from the flux, by parity, element, conductor and point.
+    """For each part √ε·∇u, by source (potential, flux), parity, element, conductor and point.
 
     They are scaled so that their squares sum to the energy of the whole section.
     """
     space, condensed = laplacian.space, laplacian.condensed
-    rows, copies = np.arange(len(er)), 2 ** len(space.mesh.layout.mirrors)
-    found = []
-    for case in bounds.parities(space.mesh):
-        potential = condensed.minimise(er, case.potential)
-        fluxes = condensed.minimise(1 / er, case.flux)
-        flux = fluxes.combined(np.linalg.solve(condensed.gram(1 / er, fluxes), case.drops))
-        for field, factor in (potential, np.sqrt(copies * er)), (flux, 1j * np.sqrt(copies / er)):
-            coefficients, _ = condensed.coefficients(field, rows)
-            gradients = laplacian.gradients(coefficients, rows, _points(space))
-            found.append(factor[:, None, None] * gradients)
-    return [np.array(found[0::2]), np.array(found[1::2])]
+    cases, copies = bounds.parities(space.mesh), 2 ** len(space.mesh.layout.mirrors)
+    potentials = condensed.minimise_each(er, [case.potential for case in cases])
+    units = condensed.minimise_each(1 / er, [case.flux for case in cases])
+    fluxes = [
+        unit.combined(np.linalg.solve(condensed.gram(1 / er, unit), case.drops))
+        for unit, case in zip(units, cases, strict=True)
+    ]
+    factors = np.sqrt(copies * np.array([er, 1 / er])) * [[1], [1j]]
+
+    def sampled(part: Part) -> Points:
+        gradients = [
+            [laplacian.gradients(field, part, _points(part)) for field in source]
+            for source in (potentials, fluxes)
+        ]
+        return np.asarray(factors[:, None, part.rows, None, None] * gradients)
+
+    return [sampled(part) for part in space.parts]
 
 
-def _products(a: Points, b: Points) -> Floats:
-    """∫ a·b between each pair of conductors' fields."""
-    return np.asarray((a.conj() @ b.swapaxes(-1, -2)).real.sum(axis=(0, 1)))
+def _products(these: list[Points], those: list[Points]) -> Floats:
+    """∫ a·b between each pair of conductors' fields, for each source."""
+    parts = (a.conj() @ b.swapaxes(-1, -2) for a, b in zip(these, those, strict=True))
+    return np.asarray(sum(part.real.sum(axis=(1, 2)) for part in parts))
 
 
 def _judged(
-    space: Space, fields: list[Points], rates: list[Floats], strength: Floats, missed: Floats
+    space: Space, fields: list[Points], rates: Floats, strength: Floats, missed: Floats
 ) -> Attempt:
     """Brackets round the two values of a rate. `strength` is the change's size in each element.
 
     An element's error changes with its own coefficient, and with the level of the whole field.
     `missed` is what the rates may lack, as a multiple of each element's energy.
     """
-    mesh, (first, second) = space.mesh, fields
-    energies, gaps = ((abs(field) ** 2).sum(axis=(0, 3)) for field in (first, first - second))
+    mesh = space.mesh
+    energies, gaps = squares = np.empty((2, len(mesh), rates.shape[-1]))
+    for part, (first, second) in zip(space.parts, fields, strict=True):
+        squares[:, part.rows] = (abs(np.array([first, first - second])) ** 2).sum(axis=(1, 4))
     reach = abs(mesh.corners).max(axis=1) / mesh.heights()
     noise = energies * (_ROUNDING * (1 + reach / 8))[:, None]
     energy, rate = energies.sum(axis=0), (rates[0] + rates[1]) / 2
@@ -184,5 +199,5 @@ def _judged(
     for n, mode in enumerate(_modes(mesh.layout), count):
         ends = energy[n] - margin[n], energy[n] + margin[n]
         quantities |= {f"{mode}energy": Bracket(*ends, kind="estimate"), f"{mode}rate": entry(n, n)}
-    solution = Solution(quantities, int(space.dofs.N)) if (margin < energy).all() else None
+    solution = Solution(quantities, space.size) if (margin < energy).all() else None
     return Attempt(solution, errors @ (1 / size), float((weights * noise / size).sum()))

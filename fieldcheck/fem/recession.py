@@ -11,7 +11,7 @@ from scipy.sparse.linalg import spsolve
 
 from fieldcheck.arrays import Floats, Indices, Points, cross, groups
 from fieldcheck.errors import InputError
-from fieldcheck.fem.space import Space
+from fieldcheck.fem.space import Part, Space
 from fieldcheck.mesh import bends
 from fieldcheck.mesh.tagged import NEXT, NONE, Mesh
 
@@ -19,40 +19,45 @@ _PARALLEL = 1e-7  # the sine of an angle too small to be a corner
 _ANCHOR = 1e-12  # holds a region that could slide as a whole
 
 
-def dilatation(space: Space, rates: Floats, points: Floats) -> tuple[Points, Floats]:
-    """μ at reference points of each element, when each of the layout's walls has its rate.
+class Recession:
+    """The motion in a space, when each of the layout's walls has its rate."""
 
-    No motion can open a cusp. The second result limits what the walls beside one leave out, as a
-    multiple of each element's energy.
-    """
-    mesh = space.mesh
-    rows, sides = np.nonzero(mesh.sides("signal", "ground", "magnetic", "mirror"))
-    speeds, normals = rates[mesh.walls[rows, sides]], _normals(mesh, rows, sides)
-    ends = mesh.nodes[rows, sides], mesh.nodes[rows, NEXT[sides]]
-    at_nodes = _smoothest(mesh, *_wall_motion(mesh, ends, normals, speeds))
-    origin, b, c = space.by_corner(at_nodes[mesh.nodes]).T[..., None]
-    by_xi, by_eta = (np.repeat(z - origin, points.shape[1], axis=1) for z in (b, c))
+    def __init__(self, space: Space, rates: Floats) -> None:
+        self._space, mesh = space, space.mesh
+        rows, sides = np.nonzero(mesh.sides("signal", "ground", "magnetic", "mirror"))
+        speeds, normals = rates[mesh.walls[rows, sides]], _normals(mesh, rows, sides)
+        ends = mesh.nodes[rows, sides], mesh.nodes[rows, NEXT[sides]]
+        at_nodes = _smoothest(mesh, *_wall_motion(mesh, ends, normals, speeds))
+        self._at_corners = space.by_corner(at_nodes[mesh.nodes])
 
-    # Along a curve a linear motion has the right speed only at the nodes. A bend adds the rest.
-    curved = mesh.bent[rows] != NONE
-    if curved.any():
+        # Along a curve a linear motion has the right speed only at the nodes. A bend adds the rest.
         start, end = (at_nodes[nodes, None] for nodes in ends)
         linear = start + bends.STATIONS * (end - start)
-        lacking = normals * (speeds[:, None] - (linear * normals.conj()).real)
-        bent, which = np.unique(rows[curved], return_inverse=True)
-        terms = bends.series(lacking[curved])
-        series = np.zeros((len(bent), 3, terms.shape[1]), complex)
-        series[which, sides[curved]] = terms
-        origin, b, c = space.corners[bent].T[..., None]
-        inside = origin + points[0] * (b - origin) + points[1] * (c - origin)
-        _, dx, dy = bends.Bends(mesh.corners[bent], series).displace(np.arange(len(bent)), inside)
-        for slope, step in (by_xi, b - origin), (by_eta, c - origin):
-            slope[bent] += step.real * (dx - 1) + step.imag * (dy - 1j)
+        terms = bends.series(normals * (speeds[:, None] - (linear * normals.conj()).real))
+        series = np.zeros((len(mesh), 3, terms.shape[1]), complex)
+        series[rows, sides] = terms
+        self._bends = bends.Bends(mesh.corners, series)
 
-    _, z_xi, z_eta = space.mapping.place(points)
-    stuck, missed = (at_nodes[ends[0]] == 0) | (at_nodes[ends[1]] == 0), np.zeros(len(mesh))
-    np.add.at(missed, rows, stuck * speeds * (space.order + 1) ** 2 / mesh.heights()[rows])
-    return (by_xi * z_eta - by_eta * z_xi) / (2j * cross(z_xi, z_eta)), missed
+        stuck = ((start == 0) | (end == 0))[:, 0]
+        reach = (space.order + 1) ** 2 / mesh.heights()
+        self.missed = reach * np.bincount(rows, stuck * speeds, len(mesh))
+        """No motion can open a cusp. This limits what the walls beside one leave out, as a
+        multiple of each element's energy."""
+
+    def dilatation(self, part: Part, points: Floats) -> Points:
+        """μ at reference points of each element; in a straight one, its single value."""
+        origin, b, c = self._at_corners[part.rows].T[..., None]
+        by_xi, by_eta = b - origin, c - origin
+        if part.bent:
+            origin, b, c = self._space.corners[part.rows].T[..., None]
+            inside = origin + points[0] * (b - origin) + points[1] * (c - origin)
+            _, dx, dy = self._bends.displace(part.rows, inside)
+            by_xi = by_xi + (b - origin).real * (dx - 1) + (b - origin).imag * (dy - 1j)
+            by_eta = by_eta + (c - origin).real * (dx - 1) + (c - origin).imag * (dy - 1j)
+        _, z_xi, z_eta = self._space.mapping.place(
+            points if part.bent else points[:, :1], part.rows
+        )
+        return np.asarray((by_xi * z_eta - by_eta * z_xi) / (2j * cross(z_xi, z_eta)))
 
 
 def _normals(mesh: Mesh, rows: Indices, sides: Indices) -> Points:

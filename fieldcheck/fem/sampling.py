@@ -9,7 +9,7 @@ import numpy as np
 from fieldcheck.arrays import Floats, Indices, Points, cross, xy
 from fieldcheck.fem.bounds import Parity
 from fieldcheck.fem.condensed import Minimiser
-from fieldcheck.fem.element import SIDES, tabulate
+from fieldcheck.fem.element import SIDES
 from fieldcheck.fem.laplacian import Laplacian
 from fieldcheck.fem.space import Space
 from fieldcheck.picture import Picture
@@ -33,22 +33,20 @@ class StaticField:
         space = self.laplacian.space
         parts = {}
         for parity, potential in self.potentials:
-            local, level = self.laplacian.condensed.coefficients(
-                potential, np.arange(len(space.mesh))
-            )
-            values, gradient = sample(space, local[..., 0])
-            parts[parity.signs] = values + level[..., 0], -gradient
+            values, gradient = sample(space, self.laplacian.condensed.first_column(potential))
+            parts[parity.signs] = values, -gradient
         return unfold(space, parts)
 
 
 def sample(space: Space, coefficients: Floats) -> tuple[Floats, Points]:
     """A scalar field and its gradient at `LATTICE`, from each element's row of coefficients."""
-    values, slopes = tabulate(space.order, LATTICE)
+    values, by_xi, by_eta = np.empty((3, len(coefficients), len(_STEPS)), coefficients.dtype)
+    for rows, shapes, _ in space.parts:
+        functions, slopes = shapes.tabulate(LATTICE)
+        own = coefficients[rows, : shapes.size]
+        values[rows], (by_xi[rows], by_eta[rows]) = own @ functions, own @ slopes.swapaxes(0, 1)
     _, a, b = space.mapping.place(LATTICE)
-    gradient = (
-        1j * (coefficients @ slopes[:, 1] * a - coefficients @ slopes[:, 0] * b) / cross(a, b)
-    )
-    return coefficients @ values, gradient
+    return values, 1j * (by_eta * a - by_xi * b) / cross(a, b)
 
 
 def unfold(space: Space, parts: Mapping[tuple[int, ...], tuple[Floats, Points]]) -> Picture:

@@ -1,16 +1,15 @@
 """A mesh and an order, as scikit-fem sees them."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 import numpy as np
 import skfem
 
 from fieldcheck.arrays import Floats, Indices, Mask, Points, cross, xy
-from fieldcheck.fem.element import ElementTriHierarchical, quadrature
+from fieldcheck.fem.element import ElementTriHierarchical, Shapes, quadrature, triangle_shapes
+from fieldcheck.fem.tip import tip_shapes
 from fieldcheck.mesh.tagged import NONE, Mesh
 
 
@@ -53,13 +52,17 @@ class ExactMapping(skfem.Mapping):  # type: ignore[misc]
         return np.asarray(cross(*self.place(X, tind)[1:]))
 
 
-class Corner(NamedTuple):
-    """The layers of elements round one node, from the outside in."""
+class Part(NamedTuple):
+    """Elements with the same shape functions, which are all straight or all bent."""
 
-    tip: int
-    layers: list[Indices]
-    stack: Indices
-    """Those after the first that are scaled copies of each other, one to a row."""
+    rows: Indices
+    shapes: Shapes
+    bent: bool
+
+    def blocks(self, size: int) -> list["Part"]:
+        """In pieces of at most so many elements."""
+        starts = range(0, len(self.rows), size)
+        return [Part(self.rows[n : n + size], self.shapes, self.bent) for n in starts]
 
 
 class _Topology(skfem.MeshTri):  # type: ignore[misc]
@@ -76,10 +79,10 @@ class _Topology(skfem.MeshTri):  # type: ignore[misc]
 
 
 class Space:
-    """Continuous polynomials of one order on a mesh.
+    """Continuous polynomials of one order on a mesh, and singular functions at any tips it has.
 
     Degrees of freedom are scikit-fem's: nodes, then sides, then interiors. The first two kinds
-    make up the skeleton.
+    make up the skeleton. scikit-fem knows no tips, so a mesh with them is taken by `parts`.
     """
 
     def __init__(self, mesh: Mesh, order: int) -> None:
@@ -99,28 +102,41 @@ class Space:
         """For each element, its degrees of freedom on nodes and sides."""
         return np.asarray(self.dofs.element_dofs[: 3 * self.order].T)
 
-    @cached_property
-    def layers(self) -> list[Corner]:
-        """The layered corners."""
-        mesh = self.mesh
-        (rows,) = (mesh.tips != NONE).nonzero()
-        rows = rows[np.lexsort((mesh.depths[rows], mesh.tips[rows]))]
-        tips, depths = mesh.tips[rows], mesh.depths[rows]
-        starts = np.flatnonzero((tips[1:] != tips[:-1]) | (depths[1:] != depths[:-1])) + 1
-        by_tip = defaultdict(list)
-        for start, end in pairwise([0, *starts.tolist(), len(rows)] if len(rows) else []):
-            by_tip[int(tips[start])].append(rows[start:end])
-        return [Corner(tip, layers, self._stack(layers[1:])) for tip, layers in by_tip.items()]
+    @property
+    def at_tips(self) -> Shapes:
+        """The shape functions of the triangles round a tip."""
+        return tip_shapes(self.order, self.mesh.exponents[: self.mesh.tips].min(initial=1))
 
-    def _stack(self, layers: list[Indices]) -> Indices:
-        """As many of some layers as are straight and similar to the first."""
-        equal = list(takewhile(lambda layer: len(layer) == len(layers[0]), layers))
-        rows = np.array(equal, int).reshape(len(equal), -1 if equal else 0)
-        a, b, c = self.corners[rows].T
-        apex = ((c - a) / (b - a)).T
-        alike = (abs(apex - apex[:1]) < 0.02 * abs(apex.imag)) & (self.mesh.bent[rows] == NONE)
-        count = np.logical_and.accumulate(alike.all(axis=1)).sum()
-        return rows[: count if count > 1 else 0]
+    @cached_property
+    def parts(self) -> list[Part]:
+        """Every element, by kind."""
+        mesh, plain = self.mesh, triangle_shapes(self.order)
+        bent, at_tip = mesh.bent != NONE, self.skeleton[:, 0] < mesh.tips
+        kinds = (~bent & ~at_tip, plain, False), (bent, plain, True), (at_tip, self.at_tips, False)
+        parts = (Part(chosen.nonzero()[0], shapes, is_bent) for chosen, shapes, is_bent in kinds)
+        return [part for part in parts if len(part.rows)]
+
+    @cached_property
+    def skeleton_size(self) -> int:
+        """How many degrees of freedom lie on nodes and sides."""
+        return int(self.skeleton.max()) + 1
+
+    @property
+    def size(self) -> int:
+        """How many there are in all."""
+        inner = (len(part.rows) * (part.shapes.size - 3 * self.order) for part in self.parts)
+        return self.skeleton_size + sum(inner)
+
+    def numbers(self) -> Indices:
+        """For each element all its degrees of freedom, as a row that is padded with zeros."""
+        rim, count = 3 * self.order, self.skeleton_size
+        numbers = np.zeros((len(self.mesh), max(part.shapes.size for part in self.parts)), int)
+        numbers[:, :rim] = self.skeleton
+        for rows, shapes, _ in self.parts:
+            inner = np.arange(len(rows) * (shapes.size - rim)).reshape(len(rows), -1)
+            numbers[rows, rim : shapes.size] = count + inner
+            count += inner.size
+        return numbers
 
     def by_corner(self, values: Floats) -> Floats:
         """Values at the mesh's corners, put in the sorted order that the elements use."""

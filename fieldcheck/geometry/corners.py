@@ -8,20 +8,19 @@ import cmath
 import math
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from fieldcheck.arrays import Floats
-from fieldcheck.geometry.layout import VOID, Layout, Wall
+from fieldcheck.geometry.layout import VOID, Layout, Medium, Wall
 
-_STEP = 0.02
-_TRIALS = np.arange(0.013, 3.5, _STEP)
+_TRIALS = np.append(np.geomspace(1e-4, 0.033, 8, endpoint=False), np.arange(0.033, 3.5, 0.02))
 _NEAR_INTEGER = 2e-3
 
 
-@dataclass(frozen=True)
-class _Ray:
+class _Ray(NamedTuple):
     """An edge as it leaves a vertex, and the medium anticlockwise of it."""
 
     direction: float
@@ -31,10 +30,13 @@ class _Ray:
 
 
 def exponents(layout: Layout) -> Floats:
-    """The smallest λ that is no integer, for each vertex; infinite where there is none."""
+    """The smallest λ that is no integer, for each vertex; infinite where there is none.
+
+    A mirror is a magnetic wall to some fields and an electric one to others, so both count.
+    """
     vertices, ends = layout.graph
     fans: list[list[_Ray]] = [[] for _ in vertices]
-    for edge, (first, last) in zip(layout.edges, ends, strict=True):
+    for edge, (first, last) in zip(layout.edges, ends.tolist(), strict=True):
         blocks = edge.wall is not None or VOID in (edge.left, edge.right)
         for vertex, t, step, medium in (
             (first, 0.0, 1e-4, edge.left),
@@ -42,8 +44,7 @@ def exponents(layout: Layout) -> Floats:
         ):
             direction = cmath.phase(edge.curve(t + step) - edge.curve(t))
             fans[vertex].append(_Ray(direction, medium, edge.wall, blocks))
-    permittivity = [math.sqrt(math.prod(medium.principal)) for medium in layout.media]
-    found = np.array([_fan(sorted(fan, key=lambda r: r.direction), permittivity) for fan in fans])
+    found = np.array([_fan(sorted(fan, key=lambda r: r.direction), layout.media) for fan in fans])
     # Each side of a seam was taken as a mirror, which is wrong where something ends on it.
     for seam in layout.seams:
         for pair in ends[list(seam)].T:
@@ -52,55 +53,63 @@ def exponents(layout: Layout) -> Floats:
     return found
 
 
-def _fan(rays: list[_Ray], permittivity: list[float]) -> float:
+def _fan(rays: list[_Ray], media: tuple[Medium, ...]) -> float:
     """The least exponent over the wedges that walls divide a vertex into."""
-    count = len(rays)
-    turns = [(rays[(i + 1) % count].direction - rays[i].direction) % math.tau for i in range(count)]
-    sectors = [
-        (turn if count > 1 else math.tau, permittivity[ray.medium])
-        for turn, ray in zip(turns, rays, strict=True)
-    ]
+    count, twice = len(rays), rays * 2
+    sectors = [_sector(ray, twice[i + 1], media[ray.medium]) for i, ray in enumerate(rays)] * 2
     if not any(ray.blocks for ray in rays):
-        around = _carry(sectors, 1.0, 0.0)[0] + _carry(sectors, 0.0, 1.0)[1]
-        return _first_root(around - 2)
+        return _first_root(np.trace(_transfer(sectors[:count])) - 2)
     least = math.inf
     for i, ray in enumerate(rays):
         if ray.blocks and ray.medium != VOID:
-            j = next(j for j in range(i + 1, i + count + 1) if rays[j % count].blocks)
-            least = min(
-                least, _wedge((sectors * 2)[i:j], _electric(ray), _electric(rays[j % count]))
-            )
+            j = next(j for j in range(i + 1, i + count + 1) if twice[j].blocks)
+            least = min(least, _wedge(sectors[i:j], _ends(ray.wall, twice[j].wall)))
     return least
 
 
-def _wedge(sectors: list[tuple[float, float]], starts_electric: bool, ends_electric: bool) -> float:
+def _sector(first: _Ray, last: _Ray, medium: Medium) -> tuple[float, float]:
+    """The angle and the permittivity, in coordinates that make the medium isotropic."""
+    er_x, er_y = medium.principal
+    a, b = (
+        math.atan2(math.sin(ray.direction) * (er_x / er_y) ** 0.5, math.cos(ray.direction))
+        for ray in (first, last)
+    )
+    return math.tau if first is last else (b - a) % math.tau, math.sqrt(er_x * er_y)
+
+
+def _wedge(sectors: list[tuple[float, float]], ends: list[tuple[bool, bool]]) -> float:
     if len(sectors) == 1:
-        first = 1 if starts_electric == ends_electric else 0.5
-        return _first_fractional(
-            (first + n) * math.pi / (sectors[0][0] or math.ulp(1)) for n in range(7)
-        )
-    potential, flux = _carry(sectors, float(not starts_electric), float(starts_electric))
-    return _first_root(potential if ends_electric else flux)
+        step = math.pi / (sectors[0][0] or math.ulp(1))
+        firsts = {1 if start == end else 0.5 for start, end in ends}
+        return min(_first_fractional((first + n) * step for n in range(7)) for first in firsts)
+    matrix = _transfer(sectors)
+    return min(_first_root(matrix[int(not end), int(start)]) for start, end in ends)
 
 
-def _electric(ray: _Ray) -> bool:
-    return ray.wall is not None and ray.wall.kind in ("signal", "ground")
+def _ends(first: Wall | None, last: Wall | None) -> list[tuple[bool, bool]]:
+    """Whether each of a wedge's two walls is electric, in every case that can arise."""
+    ways = {"mirror": (True, False), "signal": (True,), "ground": (True,)}
+    cases = product(*(ways.get(wall.kind if wall else "", (False,)) for wall in (first, last)))
+    return [(start, end) for start, end in cases if first != last or start == end]
 
 
-def _carry(sectors: list[tuple[float, float]], f0: float, g0: float) -> tuple[Floats, Floats]:
-    """Carry f and g = ε f′ / λ, which are continuous, through sectors of given angle and ε."""
-    f, g = np.asarray(f0), np.asarray(g0)
+def _transfer(sectors: list[tuple[float, float]]) -> Floats:
+    """For each trial λ, the matrix that carries f and ε f′/λ through sectors of angle and ε."""
+    f, g = np.eye(2)[..., None]
     for angle, er in sectors:
         cos, sin = np.cos(_TRIALS * angle), np.sin(_TRIALS * angle)
-        f, g = f * cos + g * sin / er, g * cos - f * sin * er
-    return f, g
+        f, g = f * cos + g * (sin / er), g * cos - f * (sin * er)
+    return np.array([f, g])
 
 
 def _first_root(values: Floats) -> float:
-    (i,) = (values[:-1] * values[1:] < 0).nonzero()
-    return _first_fractional(_TRIALS[i] + _STEP * values[i] / (values[i] - values[i + 1]))
+    roots = []
+    for i in (values[:-1] * values[1:] < 0).nonzero()[0].tolist():
+        (a, b), (at_a, at_b) = _TRIALS[i : i + 2].tolist(), values[i : i + 2].tolist()
+        roots.append(a + (b - a) * at_a / (at_a - at_b))
+    return _first_fractional(roots)
 
 
 def _first_fractional(roots: Iterable[float]) -> float:
-    fractional = (r for r in roots if r < _TRIALS[-1] and abs(r - round(r)) > _NEAR_INTEGER)
+    fractional = (r for r in roots if r < _TRIALS[-1] and abs(r - max(round(r), 1)) > _NEAR_INTEGER)
     return float(next(fractional, math.inf))

@@ -32,10 +32,7 @@ def generate(layout: Layout) -> Mesh:
             walls = np.where(chords == NONE, NONE, of_edge[outline.edge[chords]])
             nodes = _join(outline, triangles, chords, walls)
             at_nodes = _at_nodes(exponents, triangles, nodes)
-            unlayered = np.full(len(nodes), NONE), np.zeros(len(nodes), int)
-            return Mesh(
-                layout, nodes, points[triangles], walls, media, bent, curved, at_nodes, *unlayered
-            )
+            return Mesh(layout, nodes, points[triangles], walls, media, bent, curved, at_nodes)
         lengths = np.where(np.isin(chords, outline.curved), outline.lengths[chords], 0)[folded]
         outline = align(outline.cut(np.unique(chords[folded, lengths.argmax(axis=1)]), 0.5))
     raise MeshError("a curve passes too close to its neighbour to be meshed")

@@ -28,6 +28,15 @@ class _Cells(NamedTuple):
     source: Indices
 
 
+def tipped(mesh: Mesh, tips: Mask) -> Mesh:
+    """Make tips of some nodes, none of which may be on a bent triangle. They are numbered first."""
+    if (joining := tips[mesh.nodes] & tips[mesh.nodes[:, NEXT]]).any():
+        mesh = _halved(mesh, joining)
+    order = np.argsort(np.append(~tips, np.ones(len(mesh.exponents) - len(tips))), kind="stable")
+    nodes, count = np.argsort(order)[mesh.nodes], int(np.count_nonzero(tips))
+    return replace(mesh, nodes=nodes, exponents=mesh.exponents[order], tips=count)
+
+
 def layered(mesh: Mesh, layers: Indices) -> Mesh:
     """Cut as many geometric layers round each node as `layers` says and floating point allows."""
     pending = layers.copy()
@@ -75,8 +84,7 @@ def extended(mesh: Mesh, rings: int) -> Mesh:
     exponents[distinct] = np.nan
     opened = replace(mesh, walls=np.where(mesh.sides("far"), NONE, mesh.walls), exponents=exponents)
     wider = _rebuilt(opened, np.ones(len(mesh), bool), *_halves(cells))
-    wider.bent[len(mesh) :] = wider.tips[len(mesh) :] = NONE
-    wider.depths[len(mesh) :] = 0
+    wider.bent[len(mesh) :] = NONE
     return wider
 
 
@@ -104,12 +112,16 @@ def fanned(mesh: Mesh, tips: Mask) -> Mesh:
         wide = (turns.real < math.cos(_WIDEST_VIEW) * abs(turns)).any(axis=2)
         if not wide.any():
             break
-        edges = mesh.edges()
-        split = np.zeros(edges.max() + 1, bool)
-        split[edges[wide]] = True
-        mesh = _halve_sides(mesh, edges, split)
+        mesh = _halved(mesh, wide)
         tips = np.pad(tips, (0, len(mesh.exponents) - len(tips)))
     return mesh
+
+
+def _halved(mesh: Mesh, sides: Mask) -> Mesh:
+    edges = mesh.edges()
+    split = np.zeros(edges.max() + 1, bool)
+    split[edges[sides]] = True
+    return _halve_sides(mesh, edges, split)
 
 
 def _halve_sides(mesh: Mesh, edges: Indices, split: Mask) -> Mesh:
@@ -163,14 +175,7 @@ def _cut_layers(mesh: Mesh, layers: Indices) -> Mesh:
     (a, b), (za, zb) = rim(np.arange(len(rows)), depth)
     tip_sides = walls[:, 0], np.full(len(rows), NONE), walls[:, 2]
     tips = _cells((nodes[:, 0], a, b), (points[:, 0], za, zb), tip_sides, rows)
-    finer = _rebuilt(mesh, layers[mesh.nodes].sum(axis=1) == 0, *_halves(quads), tips)
-
-    # New layers inside old ones go on counting from them.
-    before = np.where(mesh.tips[rows] == nodes[:, 0], mesh.depths[rows], 0)
-    new = np.concatenate([fan, fan, np.arange(len(rows))])
-    finer.tips[-len(new) :] = nodes[new, 0]
-    finer.depths[-len(new) :] = before[new] + np.concatenate([level, level, depth])
-    return finer
+    return _rebuilt(mesh, layers[mesh.nodes].sum(axis=1) == 0, *_halves(quads), tips)
 
 
 def _cells(
@@ -200,5 +205,4 @@ def _rebuilt(mesh: Mesh, kept: Mask, *added: _Cells) -> Mesh:
     new_nodes = np.full(max(nodes.max() + 1 - len(mesh.exponents), 0), np.nan)
     exponents = np.concatenate([mesh.exponents, new_nodes])
     media, bent = mesh.media[source], mesh.bent[source]
-    layering = mesh.tips[source], mesh.depths[source]
-    return Mesh(mesh.layout, nodes, corners, walls, media, bent, mesh.bends, exponents, *layering)
+    return Mesh(mesh.layout, nodes, corners, walls, media, bent, mesh.bends, exponents, mesh.tips)

@@ -36,10 +36,11 @@ class Mesh:
     bends: Bends
     exponents: Floats
     """For each node that is a vertex of the layout, its singular exponent; otherwise NaN."""
-    tips: Indices
-    """For a triangle in the layers at a corner, the corner's node."""
-    depths: Indices
-    """For such a triangle, its layer, counted from 0 at the outside."""
+    tips: int = 0
+    """So many of the first nodes are tips, whose triangles take singular shape functions.
+
+    Those triangles are straight, and none has two tips.
+    """
 
     def __len__(self) -> int:
         return len(self.nodes)

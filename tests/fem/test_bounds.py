@@ -44,6 +44,13 @@ def strip_array_exact():
     return float(4 * mp.ellipk(k2) / mp.ellipk(1 - k2))
 
 
+def chessboard(er):
+    """Four squares between plates. By Keller and Dykhne's duality the capacitance is √er."""
+    plates = Metal("a", Segment(-1, 1, 1, 1)), Metal("b", Segment(-1, -1, 1, -1), ground=True)
+    dense = (Fill(Rectangle(x, x, x + 1, x + 1), Medium(er)) for x in (-1, 0))
+    return Drawing(plates, tuple(dense), Shell(Rectangle(-1, -1, 1, 1), magnetic=SIDES))
+
+
 WIRE = Metal("a", Circle(0, 2, 1))
 EXACT = {
     "two wires in open space": (
@@ -87,6 +94,7 @@ EXACT = {
         Drawing(fc.Stripline(w=1, b=1).drawing().metals, background=Medium(9, er_y=4)),
         6 * oracles.stripline(1, 1.5),
     ),
+    **{f"chessboard of {er}": (chessboard(er), math.sqrt(er)) for er in (3, 100, 1000)},
     "periodic, centred": (strip_array(0), strip_array_exact()),
     "periodic, off centre": (strip_array(0.3), strip_array_exact()),
     "periodic, across the seam": (strip_array(0.8), strip_array_exact()),

@@ -53,24 +53,60 @@ def shape_functions(order, x, y):
     return np.array(weights + sides + inner)
 
 
-def energy(laplacian, weights, field):
-    space, step = laplacian.space, LONG(2) ** -100
-    nodes, shares = gauss(space.order + 1)
+def triangle_energies(order, coefficients, a, b):
+    """Of elements whose first corner has the sides a and b."""
+    step = LONG(2) ** -100
+    nodes, shares = gauss(order + 1)
     x, y = np.outer(1 - nodes, nodes).ravel(), nodes.repeat(len(nodes))
     shares = np.outer(shares * (1 - nodes), shares).ravel()
-    by_xi = shape_functions(space.order, x + 1j * step, y + 0j).imag / step
-    by_eta = shape_functions(space.order, x + 0j, y + 1j * step).imag / step
+    by_xi = coefficients @ (shape_functions(order, x + 1j * step, y + 0j).imag / step)
+    by_eta = coefficients @ (shape_functions(order, x + 0j, y + 1j * step).imag / step)
+    return abs(by_eta * a - by_xi * b) ** 2 / abs((a.conj() * b).imag) @ shares
 
-    # The corner values are summed anew, so that neighbours agree to the longer precision.
-    local = laplacian.condensed.coefficients(field, np.arange(len(space.mesh)))[0][..., 0].astype(
-        LONG
-    )
-    corners = field.values[space.skeleton[:, :3], 0].astype(LONG) + field.lift[..., 0]
-    local[:, :3] = corners - corners[:, :1]
-    z = space.corners.astype(np.clongdouble)
-    a, b = z[:, 1:2] - z[:, :1], z[:, 2:] - z[:, :1]
-    squares = abs((local @ by_eta) * a - (local @ by_xi) * b) ** 2 / abs((a.conj() * b).imag)
-    return weights @ (squares @ shares)
+
+def tip_energies(powers, coefficients, a, b):
+    """The same at a tip, with the radial functions written out as sums of powers, in 50 digits."""
+    order, (tau, shares) = len(powers), gauss(len(powers) + 1)
+    on_side = [0, 1, *range(3, order + 2)]
+    across = shape_functions(order, tau + 1j * LONG(2) ** -100, 0j * tau)[on_side]
+    with mp.workdps(50):
+        mu = [mp.mpf(power) for power in powers]
+        muntz = mp.zeros(order)
+        for n, k in zip(*np.tril_indices(order), strict=True):
+            muntz[int(n), int(k)] = mp.fprod(mu[k] + mu[j] for j in range(n)) / mp.fprod(
+                mu[k] - mu[j] for j in range(n + 1) if j != k
+            )
+        radial = mp.matrix((np.eye(order) - np.eye(order, k=-1)).tolist()) * muntz
+        root = mp.cholesky(mp.matrix([[1 / (m + n) for m in mu] for n in mu]))
+        f, rho_slope = (
+            np.array([[LONG(str(x)) for x in row] for row in (radial * scale * root).tolist()])
+            for scale in (1, mp.diag(mu))
+        )
+    # By radial and angular function. The first corner's value is 0.
+    table = np.zeros((len(coefficients), order, order + 1), LONG)
+    ends, first, far, last, inside = np.split(coefficients, [3, *(3 + (order - 1) * np.r_[1:4])], 1)
+    table[:, 0], table[:, 1:, 0], table[:, 1:, 1] = np.hstack([ends[:, 1:], far]), first, last
+    table[:, 1:, 2:] = inside.reshape(len(inside), order - 1, -1)
+    outwards, sideways = rho_slope.T @ table @ across.real, f.T @ table @ across.imag * 2.0**100
+    by_xi, by_eta = outwards - tau * sideways, outwards + (1 - tau) * sideways
+    squares = (abs(by_eta * a[..., None] - by_xi * b[..., None]) ** 2).sum(axis=1)
+    return squares / abs((a.conj() * b).imag) @ shares
+
+
+def energy(laplacian, weights, field):
+    space, total = laplacian.space, 0
+    for rows, shapes, _ in space.parts:
+        # The corner values are summed anew, so that neighbours agree to the longer precision.
+        local = laplacian.condensed.coefficients(field, rows)[0][..., 0].astype(LONG)
+        corners = field.values[space.skeleton[rows, :3], 0].astype(LONG) + field.lift[rows, :, 0]
+        local[:, :3] = corners - corners[:, :1]
+        z = space.corners[rows].astype(np.clongdouble)
+        element = local, z[:, 1:2] - z[:, :1], z[:, 2:] - z[:, :1]
+        if shapes is space.at_tips:
+            total += weights[rows] @ tip_energies(shapes.powers, *element)
+        else:
+            total += weights[rows] @ triangle_energies(space.order, *element)
+    return total
 
 
 @pytest.mark.parametrize(
@@ -85,7 +121,7 @@ def energy(laplacian, weights, field):
     ids=lambda line: " ".join(line.arguments().values()),
 )
 def test_rounding_uses_a_small_part_of_its_allowance(line):
-    space = Space(*adapt.first_try(generate(arrange(line.drawing())), 1e-10))
+    space = Space(*adapt.first_try(generate(arrange(line.drawing())), 1e-10, tips=True))
     mesh = space.mesh
     er = np.array([medium.er for medium in mesh.layout.media])[mesh.media]
     laplacian, (case,) = Laplacian(space, np.ones(len(mesh))), bounds.parities(mesh)

@@ -59,12 +59,24 @@ def test_rings_carry_the_substrate_and_the_ground_outwards():
     assert mesh.lengths()[mesh.sides("ground")].sum() == pytest.approx(reach, rel=1e-13)
 
 
+def chessboard(*squares):
+    dense = [{"polygon": square, "er": 10} for square in squares]
+    return fc.Section(enclosure={"rectangle": [-1, -1, 1, 1]}, dielectric=dense, f=1e6)
+
+
 @pytest.mark.parametrize(
     ("line", "exponent"),
     [
         (fc.Microstrip(w=1, h=1, er=9.8), 1 / 2),  # a knife edge, on an interface or not
         (fc.Stripline(w=1, b=1, t=0.1), 2 / 3),  # a right-angled corner
         (fc.Coax(inner=1, outer=3, offset=1), math.inf),
+        (fc.DielectricGuide(w=2, h=1, er=1.001, f=1e9), math.inf),  # interfaces square to mirrors
+        # Kellogg's chessboard: tan²(λπ/4) = 1/er. On mirrors, only one parity has it.
+        (chessboard([[0, 0], [1, 1], [-1, 1]], [[0, 0], [-1, -1], [1, -1]]), 0.38996),
+        (
+            chessboard([[0, 0], [1, 0], [1, 1], [0, 1]], [[0, 0], [-1, 0], [-1, -1], [0, -1]]),
+            0.38996,
+        ),
     ],
 )
 def test_corner_exponents(line, exponent):

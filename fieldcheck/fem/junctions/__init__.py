@@ -33,7 +33,7 @@ def solve(problem: Junction, tol: float) -> Solution:
     layout = half_section(problem, _reach(problem, tol))
     if problem.right.inner and problem.finest < 4 * FINEST * abs(layout.graph[0]).max():
         return _unresolved(problem, notes)
-    solution = converge(layout, tol, partial(attempt, junction=problem, tol=tol))
+    solution = converge(layout, tol, partial(attempt, junction=problem, tol=tol), tips=True)
     # No capacitance of these networks is negative.
     quantities = {
         name: Bracket(max(q.lower, 0), q.upper, "F", q.kind)
@@ -57,7 +57,7 @@ def attempt(space: Space, junction: Junction, tol: float) -> Attempt:
         weights = 1 / np.array([2 * scale, min(2 * scale, magnetic.upper)])
     else:
         quantities, weights = {"capacitance": _measured(values[0])}, np.ones(1)
-    solution = Solution(quantities, int(space.dofs.N), field)
+    solution = Solution(quantities, space.size, field)
     return Attempt(solution, weights @ gaps, float(weights @ rounding))
 
 

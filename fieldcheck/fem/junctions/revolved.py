@@ -5,24 +5,22 @@ A potential u has the energy ∫ |∇u|² r. A stream function ψ has the flux i
 m is (r/a)² in the core, of radius a, and 1 elsewhere. All integrals are per radian.
 """
 
-from collections.abc import Callable
+import math
 from dataclasses import replace
-from functools import cache
 
 import numpy as np
-from scipy.special import roots_legendre
 
-from fieldcheck.arrays import Floats, Indices, Mask, Points, cross, xy
-from fieldcheck.fem.element import quadrature, tabulate
+from fieldcheck.arrays import Floats, Indices, Mask, Points, cross
+from fieldcheck.constants import ULP
+from fieldcheck.fem.element import Rule, triangle_shapes
 from fieldcheck.fem.sampling import unfold
-from fieldcheck.fem.space import Space
+from fieldcheck.fem.space import Part, Space
 from fieldcheck.geometry.half_section import CORE
 from fieldcheck.geometry.junction import Junction
 from fieldcheck.geometry.layout import Wall
 from fieldcheck.picture import Picture
 
-_BLOCK = 20_000  # samples of shape functions held at once; tuned to stay in the cache
-_SMALL = 0.01  # spread of radii in an element, relative to the finest feature; tuned
+_GAIN_PER_ORDER = 16  # in the quadrature; tuned
 _SHOWN = 1.5  # widths of each guide, in a picture
 
 
@@ -37,126 +35,107 @@ def stream_factor(radii: Floats, core: float) -> tuple[Floats, Floats]:
     return np.where(inside, (radii / safe) ** 2, 1.0), inside * 2 * radii / safe**2
 
 
-class Samples:
-    """Fields at `quadrature(count)`, scaled so that their squares sum to their energies.
+def radii_at(space: Space, part: Part, rule: Rule) -> Floats:
+    """r, by element and point."""
+    xi, eta = rule.points
+    return np.asarray(space.corners[part.rows].imag @ np.array([1 - xi - eta, xi, eta]))
 
-    Coefficients come by element and shape function.
+
+def gradient_axes(space: Space, part: Part) -> tuple[Floats, Floats]:
+    """For each element, the matrix from a reference gradient to (∂z, ∂r); and twice its area."""
+    first, second, third = space.corners[part.rows].T
+    a, b = second - first, third - first
+    area = cross(a, b)
+    axes = np.array([[b.imag, -a.imag], [-b.real, a.real]]) / area
+    return axes.transpose(2, 0, 1), abs(area)[:, None]
+
+
+class Samples:
+    """Fields at the quadrature points of one part, scaled so that their squares sum to energies.
+
+    Coefficients come by element of the whole space, and vectors by element, axis and point. The
+    rule aims at a `quadrature_error` of `accuracy`.
     """
 
-    def __init__(self, space: Space, core: float, count: int) -> None:
-        self.space, self.count = space, count
-        points, weights = quadrature(count)
-        self._values, self._slopes = _tables(space.order, count)
-        first, second, third = space.corners.T[..., None]
-        a, b = second - first, third - first
-        self._axes = np.hstack([-1j * b, 1j * a]) / cross(a, b)  # ∇ξ and ∇η
-        radii = space.corners.imag @ np.array([1 - points.sum(axis=0), *points])
-        self._root = np.sqrt(weights * abs(cross(a, b)) * radii)
-        self._over_r = self._root / radii
-        self._factor, self._growth = (part * self._over_r for part in stream_factor(radii, core))
+    def __init__(self, space: Space, part: Part, core: float, accuracy: float) -> None:
+        self.rows, self._size, self._core = part.rows, part.shapes.size, core
+        roots = np.sqrt(space.corners[part.rows].imag)
+        least, most = roots.min(axis=1), roots.max(axis=1)
+        self._spread = (most - least) / (most + least) * (space.mesh.media[part.rows] != CORE)
+        needed = math.ceil(math.log(accuracy / 4, self._spread.max(initial=0.01)) / 2)
+        self._spare = min(max(needed, 2), space.order + 1)  # a `Cut` spares no less
+        self.rule = part.shapes.rule(space.order + self._spare)
+        self._axes, areas = gradient_axes(space, part)
+        self._radii = radii_at(space, part, self.rule)
+        self._scale = np.sqrt(areas / self._radii)
 
-    def tem(self, strengths: Floats) -> Points:
-        """The radial field strength/r, with one strength for each element."""
-        return np.asarray(1j * (strengths[:, None] * self._over_r))
+    def tem(self, strengths: Floats) -> Floats:
+        """The radial field strength/r, with one strength for each element of the space."""
+        return np.asarray(strengths[self.rows, None] * self._scale * self.rule.roots)
 
-    def field(self, coefficients: Floats) -> Points:
+    def field(self, coefficients: Floats) -> Floats:
         """−∇u."""
-        return np.asarray(self._gradient(coefficients) * -self._root)
+        gradient = self._gradient(coefficients, -self._axes)
+        gradient *= (self._scale * self._radii)[:, None]
+        return gradient
 
-    def flux(self, coefficients: Floats) -> Points:
+    def flux(self, coefficients: Floats) -> Floats:
         """i∇ψ/r."""
-        turned = 1j * self._factor * self._gradient(coefficients)
-        return np.asarray(turned - self._growth * (coefficients @ self._values))
+        turned = self._gradient(coefficients, self._axes[:, ::-1] * [[-1], [1]])
+        if self._core:
+            factor, growth = stream_factor(self._radii, self._core)
+            turned *= factor[:, None]
+            turned[:, 0] -= growth * self._values(coefficients)
+        turned *= self._scale[:, None]
+        return turned
 
     def magnetic(self, coefficients: Floats) -> Floats:
         """ψ/r."""
-        return np.asarray(self._factor * (coefficients @ self._values))
-
-    def field_matrices(self) -> Floats:
-        """The element matrices of the energy of `field`."""
-        return self._linear_matrices(self.space.corners.imag)
-
-    def flux_matrices(self) -> Floats:
-        """The same for `flux`."""
-        return self._matrices(self._flux_parts, np.arange(len(self._root)))
-
-    def trial_flux_matrices(self, finest: float) -> Floats:
-        """Nearly those, sooner: 1/r is as good as linear over elements far below `finest`."""
-        radii = self.space.corners.imag
-        small = (
-            np.ptp(radii, axis=1) < _SMALL * radii.min(axis=1, initial=finest)
-        ) & ~self._growth.any(axis=1)
-        matrices = self._linear_matrices(small[:, None] / np.where(small[:, None], radii, 1))
-        matrices[~small] = self._matrices(self._flux_parts, np.flatnonzero(~small))
-        return matrices
-
-    def magnetic_matrices(self) -> Floats:
-        """The same for `magnetic`."""
-        return self._matrices(
-            lambda rows: self._factor[rows, None, None] * self._values, np.arange(len(self._root))
-        )
+        factor, _ = stream_factor(self._radii, self._core)
+        return np.asarray(factor * self._scale * self._values(coefficients))
 
     def quadrature_error(self) -> Floats:
         """For each element, a bound on the relative error in any of these energies.
 
-        In the core the integrands are polynomials, which the rule takes exactly. Elsewhere they
-        are squares of polynomials over r. The degree n that the rule has to spare buys a
-        polynomial that equals 1/r to within a share 1/Tₙ₊₁ ≤ 2qⁿ⁺¹, by Chebyshev's theorem.
+        In the core the rule is exact. Elsewhere the integrands are squares over r. The degree n
+        that the rule has to spare buys a polynomial that equals 1/r to within a share
+        1/Tₙ₊₁ ≤ 2qⁿ⁺¹, by Chebyshev's theorem, where q is the relative spread of √r.
         """
-        roots = np.sqrt(self.space.corners.imag)
-        q = np.ptp(roots, axis=1) / (roots.max(axis=1) + roots.min(axis=1))
-        q[self.space.mesh.media == CORE] = 0
-        share = 2 * q ** (2 * (self.count - self.space.order))
+        share = 2 * self._spread ** (2 * self._spare)
         return np.asarray(2 * share / (1 - share))
 
-    def _gradient(self, coefficients: Floats) -> Points:
+    def _values(self, coefficients: Floats) -> Floats:
+        own = coefficients[self.rows, : self._size]
+        return np.asarray(own @ self.rule.values * self.rule.roots)
+
+    def _gradient(self, coefficients: Floats, axes: Floats) -> Floats:
         # A constant has no gradient, but left in it would drown a weak field in rounding.
-        levelled = coefficients.copy()
-        levelled[:, :3] -= coefficients[:, :1]
-        by_xi, by_eta = levelled @ self._slopes
-        return np.asarray(by_xi * self._axes[:, :1] + by_eta * self._axes[:, 1:])
+        levelled = coefficients[self.rows, : self._size]
+        levelled[:, :3] -= levelled[:, :1].copy()
+        slopes = levelled @ self.rule.slopes.reshape(self._size, -1)
+        return np.asarray(axes @ slopes.reshape(len(levelled), 2, -1))
 
-    def _gradients(self, rows: Indices, scale: Floats) -> Floats:
-        """Of the shape functions, by element, direction, function and point."""
-        axes = xy(self._axes[rows]).swapaxes(1, 2)
-        flat = axes.reshape(-1, 2) @ self._slopes.reshape(2, -1)
-        gradients = flat.reshape(-1, *self._slopes.shape)
-        gradients *= scale[rows, None, None]
-        return np.asarray(gradients)
 
-    def _flux_parts(self, rows: Indices) -> Floats:
-        gradients = self._gradients(rows, self._factor)
-        if self._growth[rows].any():
-            gradients[:, 1] += self._growth[rows, None] * self._values
-        return gradients
-
-    def _linear_matrices(self, weights: Floats) -> Floats:
-        """Of ∫ w ∇u · ∇v, for a weight w that is linear between its values at the corners."""
-        a, b = self._axes.T
-        metric = (
-            np.column_stack([abs(a) ** 2, (a * b.conj()).real, abs(b) ** 2])
-            / abs(cross(a, b))[:, None]
-        )
-        return np.tensordot(weights[:, :, None] * metric[:, None], _linear_parts(self.space.order))
-
-    def _matrices(self, parts: Callable[[Indices], Floats], rows: Indices) -> Floats:
-        size, elements = len(self._values), len(rows)
-        matrices = np.empty((elements, size, size))
-        step = max(_BLOCK // self._values.size, 1)
-        for start in range(0, elements, step):
-            block = parts(rows[start : start + step])
-            np.sum(block @ block.swapaxes(2, 3), axis=1, out=matrices[start : start + step])
-        return matrices
+def sampled(space: Space, core: float) -> list[Samples]:
+    """Every part, with a quadrature error far below the error that the order leaves."""
+    accuracy = max(_GAIN_PER_ORDER ** -(space.order + 1.0), ULP)
+    return [Samples(space, part, core, accuracy) for part in space.parts]
 
 
 class Cut:
-    """The shape functions along some sides at constant z, by side and Gauss point."""
+    """The shape functions along some sides at constant z, by side and quadrature point.
+
+    Either all of the sides are spokes of tips, or none is.
+    """
 
     def __init__(self, space: Space, sides: Mask) -> None:
         facets = space.facets(sides)
         nodes = space.topology.facets[:, facets]
         first, last = space.topology.p[1, nodes][..., None]
-        stations, weights, values, slopes = _side_tables(space.order)
+        spokes = nodes[0] < space.mesh.tips
+        assert spokes.all() or not spokes.any()
+        shapes = space.at_tips if spokes.any() else triangle_shapes(space.order)
+        stations, weights, values, slopes = shapes.side_rule
         self.elements: Indices = space.topology.f2t[0, facets]
         self.dofs: Indices = np.vstack([nodes, space.dofs.facet_dofs[:, facets]]).T
         self.radii: Floats = first * (1 - stations) + last * stations
@@ -171,10 +150,10 @@ def on_wall(space: Space, *walls: Wall) -> Mask:
     return np.array([*chosen, False])[space.mesh.walls]
 
 
-def energies(samples: Points) -> Floats:
+def energies(samples: Floats) -> Floats:
     """The energy in each element."""
-    parts = samples.view(float)
-    return np.asarray(np.vecdot(parts, parts))
+    flat = samples.reshape(len(samples), -1)
+    return np.asarray(np.vecdot(flat, flat))
 
 
 def portray(space: Space, junction: Junction, parts: list[tuple[Floats, Points]]) -> Picture:
@@ -189,29 +168,3 @@ def portray(space: Space, junction: Junction, parts: list[tuple[Floats, Points]]
     start = max(x0, -_SHOWN * junction.left.width)
     stop = x1 + x0 - start if mirrored else min(x1, _SHOWN * junction.right.width)
     return replace(picture, view=(start, y0, stop, y1))
-
-
-@cache
-def _tables(order: int, count: int) -> tuple[Floats, Floats]:
-    values, slopes = tabulate(order, quadrature(count)[0])
-    return values, np.ascontiguousarray(slopes.swapaxes(0, 1))
-
-
-@cache
-def _linear_parts(order: int) -> Floats:
-    """`stiffness_parts`, weighted by each barycentric coordinate."""
-    (points, weights), (by_xi, by_eta) = quadrature(order), _tables(order, order)[1]
-    shares = np.array([1 - points.sum(axis=0), *points])[:, None] * weights
-    mixed = (by_xi * shares) @ by_eta.T
-    pure = [(slopes * shares) @ slopes.T for slopes in (by_xi, by_eta)]
-    return np.stack([pure[0], mixed + mixed.swapaxes(1, 2), pure[1]], axis=1)
-
-
-@cache
-def _side_tables(order: int) -> tuple[Floats, Floats, Floats, Floats]:
-    """Gauss points and weights on [0, 1], and there a side's shape functions and their slopes."""
-    x, weights = roots_legendre(2 * order + 1)
-    stations = (x + 1) / 2
-    values, slopes = tabulate(order, np.array([stations, np.zeros_like(x)]))
-    own = [0, 1, *range(3, order + 2)]
-    return stations, weights / 2, values[own], slopes[own, 0]

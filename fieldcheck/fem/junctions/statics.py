@@ -15,7 +15,16 @@ from fieldcheck.arrays import Floats, Indices
 from fieldcheck.constants import ULP
 from fieldcheck.fem import trial
 from fieldcheck.fem.condensed import Condensed, Minimiser
-from fieldcheck.fem.junctions.revolved import Cut, Samples, core_radius, energies, on_wall, portray
+from fieldcheck.fem.junctions import forms
+from fieldcheck.fem.junctions.revolved import (
+    Cut,
+    Samples,
+    core_radius,
+    energies,
+    on_wall,
+    portray,
+    sampled,
+)
 from fieldcheck.fem.sampling import sample
 from fieldcheck.fem.space import Space
 from fieldcheck.geometry.half_section import AXIS, INNER, MIDDLE, PORTS
@@ -71,39 +80,50 @@ class Potential:
 
 def excesses(space: Space, junction: Junction) -> list[Excess]:
     """The bounds for each of the junction's ends."""
-    core, own = core_radius(junction), np.arange(len(space.mesh))
-    rough, fine = (Samples(space, core, n) for n in (space.order + 1, 2 * space.order + 1))
-    potentials = Condensed(space, rough.field_matrices(), own)
-    streams = Condensed(space, rough.trial_flux_matrices(junction.finest), own)
-    found = []
+    core = core_radius(junction)
+    potentials = Condensed(space, lambda part: _unshared(forms.field_matrices(space, part)))
+    streams = Condensed(
+        space,
+        lambda part: _unshared(forms.flux_matrices(space, part, core, part.shapes.rough_rule)),
+        potentials.elimination,
+    )
+    samples, found = sampled(space, core), []
     for end in junction.ends:
-        potential = _minimise(potentials, trial.potential(space.mesh, _drive(space, end)))
-        stream = _minimise(streams, _unit_flux(space, end))
-        found.append(_excess(junction, fine, potential, stream))
+        drive = _drive(space, end)
+        potential = _minimise(potentials, trial.potential(space.mesh, drive))
+        stream = _minimise(streams, _unit_flux(space, drive))
+        found.append(_excess(junction, space, samples, potential, stream))
     return found
 
 
-def _excess(junction: Junction, samples: Samples, potential: Floats, stream: Floats) -> Excess:
-    mesh = samples.space.mesh
-    field, flux = samples.field(potential), samples.flux(stream)
-    flux *= np.vdot(flux, field).real / np.vdot(flux, flux).real
-    tem = samples.tem(np.array([junction.left.tem, junction.right.tem, 0.0])[mesh.media])
-    stored, gaps = energies(field - tem), energies(field - flux)
-    tails = _tails(junction, samples.space, potential)
+def _excess(
+    junction: Junction, space: Space, samples: list[Samples], potential: Floats, stream: Floats
+) -> Excess:
+    mesh = space.mesh
+    pairs = [(part.field(potential), part.flux(stream)) for part in samples]
+    charge = sum(np.vdot(d, e) for e, d in pairs) / sum(np.vdot(d, d) for _, d in pairs)
+    strengths = np.array([junction.left.tem, junction.right.tem, 0.0])[mesh.media]
+    stored, gaps, total, shares = np.empty((4, len(mesh)))
+    for part, (field, flux) in zip(samples, pairs, strict=True):
+        tem, flux = part.tem(strengths), charge * flux
+        stored[part.rows] = energies(field[:, 0]) + energies(field[:, 1] - tem)
+        gaps[part.rows] = energies(field - flux)
+        total[part.rows] = energies(field) + energies(flux) + energies(tem)
+        shares[part.rows] = part.quadrature_error()
+    tails = _tails(junction, space, potential)
 
-    size = np.sqrt(energies(field) + energies(flux) + energies(tem))
     aspect = mesh.lengths().max(axis=1) / mesh.heights()
-    noise = _NOISE * aspect * size
+    noise = _NOISE * aspect * np.sqrt(total)
     rounding = 2 * noise @ (np.sqrt(stored) + np.sqrt(gaps) + np.sqrt(tails) + noise)
-    quadrature = samples.quadrature_error() * (stored + gaps + tails)
+    quadrature = shares * (stored + gaps + tails)
     floor = stored @ np.minimum(_SOLVE_NOISE * aspect**2, 1) ** 2
     return Excess(stored.sum(), gaps, tails, quadrature, rounding, floor, potential)
 
 
 def _tails(junction: Junction, space: Space, potential: Floats) -> Floats:
     """The energy beyond the ports, shared among the elements that lie on them."""
-    values = np.zeros(space.dofs.N)
-    values[space.dofs.element_dofs.T] = potential
+    values = np.zeros(space.skeleton_size)
+    values[space.skeleton] = potential[:, : 3 * space.order]
     tails = np.zeros(len(potential))
     for guide, port in zip(junction.guides, PORTS, strict=True):
         cut = Cut(space, on_wall(space, port))
@@ -114,16 +134,20 @@ def _tails(junction: Junction, space: Space, potential: Floats) -> Floats:
     return tails
 
 
+def _unshared(matrices: Floats) -> tuple[Floats, Indices]:
+    return matrices, np.arange(len(matrices))
+
+
 def _drive(space: Space, end: End) -> trial.Drive:
     walls = space.mesh.layout.walls
     electric = [end == "electric" if w == MIDDLE else w.kind != "magnetic" for w in walls]
     return trial.Drive(np.array(electric), np.array([[float(w == INNER)] for w in walls]))
 
 
-def _unit_flux(space: Space, end: End) -> trial.Constraints:
+def _unit_flux(space: Space, drive: trial.Drive) -> trial.Constraints:
     """ψ is 1 on the left port and 0 on any other magnetic wall. Its factor sees to the axis."""
     mesh = space.mesh
-    flat = (mesh.walls != NONE) & ~_drive(space, end).sides(mesh) & ~on_wall(space, AXIS)
+    flat = (mesh.walls != NONE) & ~drive.sides(mesh) & ~on_wall(space, AXIS)
     owner = np.where(mesh.touching(flat), NONE, np.arange(len(mesh.exponents)))
     lift = mesh.touching(on_wall(space, PORTS[0]))[mesh.nodes]
     return trial.Constraints(owner, flat, lift[..., None].astype(float))
@@ -143,4 +167,4 @@ def _minimise(condensed: Condensed, constraints: trial.Constraints) -> Floats:
     elements = len(constraints.lift)
     found = condensed.minimise(np.ones(elements), constraints)
     whole = _Unlevelled(found.space, found.values, found.lift)
-    return condensed.coefficients(whole, np.arange(elements))[0][..., 0]
+    return condensed.first_column(whole)

@@ -19,13 +19,14 @@ from scipy.sparse.linalg import splu
 
 from fieldcheck.arrays import Floats, Indices, Points
 from fieldcheck.constants import ULP
+from fieldcheck.fem.junctions import forms
 from fieldcheck.fem.junctions.revolved import (
     Cut,
-    Samples,
     core_radius,
     energies,
     on_wall,
     portray,
+    sampled,
     stream_factor,
 )
 from fieldcheck.fem.sampling import LATTICE, sample
@@ -80,10 +81,12 @@ class StandingWave:
 
 def waves(space: Space, junction: Junction) -> list[Wave]:
     """The solution for each of the junction's ends."""
-    k, dofs = junction.wavenumber, space.dofs.element_dofs.T
-    samples = Samples(space, core_radius(junction), 2 * space.order)
-    blocks = samples.flux_matrices() - k**2 * samples.magnetic_matrices()
-    inside = _assemble(blocks, dofs, space.dofs.N)
+    k, core, dofs = junction.wavenumber, core_radius(junction), space.numbers()
+    samples, inside = sampled(space, core), scipy.sparse.csc_array((space.size, space.size))
+    for part in space.parts:
+        given = space, part, core, part.shapes.rough_rule
+        blocks = forms.flux_matrices(*given) - k**2 * forms.magnetic_matrices(*given)
+        inside += _assemble(blocks, dofs[part.rows, : part.shapes.size], space.size)
     left, right = (_tem_load(space, side, guide) for side, guide in enumerate(junction.guides))
     found = []
     for end in junction.ends:
@@ -95,8 +98,8 @@ def waves(space: Space, junction: Junction) -> list[Wave]:
         stream = _solve(inside + ports, left - right, _held(space, junction, end))
         # Summed as squares and with χ at its best size, the form hardly feels an inexact solve.
         local = stream[dofs]
-        electric = energies(samples.flux(local)).sum() + stream @ ports @ stream
-        magnetic = k**2 * energies(samples.magnetic(local)).sum()
+        electric = sum(energies(s.flux(local)).sum() for s in samples) + stream @ ports @ stream
+        magnetic = k**2 * sum(energies(s.magnetic(local)).sum() for s in samples)
         excess = ((left - right) @ stream) ** 2 / (electric - magnetic)
         rounding = _NOISE * ((abs(left) + abs(right)) @ abs(stream) + electric + magnetic)
         found.append(Wave(float(excess), float(rounding), local))
@@ -107,9 +110,12 @@ def _tem_load(space: Space, side: int, guide: RoundGuide) -> Floats:
     """∫ χ·E₀ dr across one guide at z = 0."""
     mesh = space.mesh
     on_plane = mesh.corners.real == 0
-    cut = Cut(space, on_plane & on_plane[:, NEXT] & (mesh.media == side)[:, None])
-    moments = np.vecdot(cut.values, guide.tem * cut.weights / cut.radii).T
-    return np.bincount(cut.dofs.ravel(), moments.ravel(), space.dofs.N)
+    sides = on_plane & on_plane[:, NEXT] & (mesh.media == side)[:, None]
+    spokes, load = np.minimum(mesh.nodes, mesh.nodes[:, NEXT]) < mesh.tips, np.zeros(space.size)
+    for cut in Cut(space, sides & spokes), Cut(space, sides & ~spokes):
+        moments = np.vecdot(cut.values, guide.tem * cut.weights / cut.radii).T
+        load += np.bincount(cut.dofs.ravel(), moments.ravel(), space.size)
+    return load
 
 
 def _port(space: Space, junction: Junction, side: int, end: End) -> scipy.sparse.csc_array:
@@ -124,7 +130,7 @@ def _port(space: Space, junction: Junction, side: int, end: End) -> scipy.sparse
     if guide.inner:
         admittances[0] = k * math.tan(k * reach)  # of cos kz, which has no voltage at z = 0
     block = projections * admittances @ projections.T
-    return _assemble(block[None], dofs[None], space.dofs.N)
+    return _assemble(block[None], dofs[None], space.size)
 
 
 def _modes(cut: Cut, core: float, width: float) -> tuple[Indices, Floats, Floats]:
