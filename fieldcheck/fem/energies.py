@@ -35,7 +35,7 @@ class Energies:
 
         heights = mesh.heights()
         reach = np.maximum(abs(mesh.corners).max(axis=1), abs(mesh.layout.graph[0]).max())
-        self._misplacement = ULP * _POSITION * reach / heights
+        self._misplacement = (ULP * _POSITION * reach + mesh.layout.slack) / heights
         self._aspect = mesh.lengths().max(axis=1) / heights
         for part in self._blocks(columns):
             rows = part.rows

@@ -2,9 +2,11 @@
 
 import cmath
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
+from fieldcheck.constants import ULP
 from fieldcheck.geometry import sphero_conal
 from fieldcheck.geometry.arrangement import arrange
 from fieldcheck.geometry.curves import Arc, Curve
@@ -46,7 +48,8 @@ class ConeStack:
         else:
             metal = Segment(-half, levels[0], half, levels[0])
         shell = Shell(cell, magnetic=() if self.strip else ("bottom",), periodic=True)
-        return replace(arrange(Drawing((Metal(_SIGNAL.name, metal),), fills, shell)), unit="")
+        layout = arrange(Drawing((Metal(_SIGNAL.name, metal),), fills, shell))
+        return replace(layout, unit="", slack=self._slack(sphero_conal.alpha))
 
     def sphere(self) -> Layout:
         """The sphere as two stereographic discs, one for each sign of x, glued at their rims."""
@@ -54,7 +57,13 @@ class ConeStack:
         rim = 2 * len(self.permittivities)
         seams = tuple((n, len(front) + (n ^ 1)) for n in range(rim))
         media = tuple(Medium(er) for er in self.permittivities)
-        return Layout((*front, *back), media, (_SIGNAL.name,), seams, unit="")
+        slack = self._slack(lambda theta, k: sphero_conal.stereographic(theta, _QUARTER, k))
+        return Layout((*front, *back), media, (_SIGNAL.name,), seams, unit="", slack=slack)
+
+    def _slack(self, place: Callable[[float, float], complex]) -> float:
+        """How far the rounding of k can move a cone. A thin one feels it most, through 1 − k²."""
+        nudged = self.k * (1 - 2 * ULP) if self.k < 1 else self.k
+        return float(max(abs(place(theta, nudged) - place(theta, self.k)) for theta in self.thetas))
 
     def _disc(self, half_turns: int) -> list[Edge]:
         """A hemisphere, turned about z to the front. Its rim comes first, in left-right pairs."""

@@ -115,6 +115,8 @@ class Layout:
     exterior: Exterior | None = None
     unit: str = "m"
     """Of the coordinates; none where they are a conformal image of the real section."""
+    slack: float = 0.0
+    """How far the rounding of a parameter can move a wall, where a map has magnified it."""
 
     @cached_property
     def graph(self) -> tuple[Points, Indices]:

@@ -66,8 +66,18 @@ def test_both_blades_of_a_thin_bow_tie_are_flat():
     assert ETA0 * ellipkm1(square) / ellipk(square) / 2 in result["impedance"]
 
 
+@pytest.mark.parametrize("domain", ["plane", "sphere"])
+@pytest.mark.parametrize("half_angle", [1e-2, 1e-3, 3e-5, 2e-7])
+def test_the_bracket_covers_the_rounding_of_k(half_angle, domain):
+    """The same formula, from the half-angle as it was entered."""
+    square = math.sin(half_angle) ** 2
+    result = fc.solve(fc.Cones(half_angle=half_angle, domain=domain), 1e-12)
+    assert ETA0 * ellipkm1(square) / ellipk(square) / 2 in result["impedance"]
+    assert result["impedance"].half_width < 1e-10 + 1e-14 / square
+
+
 @pytest.mark.parametrize(
-    "entry", [{"half_angle": 1e-7}, {"distance": 1, "major1": 1e-7, "minor1": 0, "minor2": 1}]
+    "entry", [{"half_angle": 1e-8}, {"distance": 1, "major1": 1e-8, "minor1": 0, "minor2": 1}]
 )
 def test_a_cone_too_thin_for_k_to_describe_is_refused(entry):
     with pytest.raises(fc.InputError, match="must be at least"):

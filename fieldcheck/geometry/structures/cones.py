@@ -22,8 +22,8 @@ Domain = Annotated[
 ]
 
 _CONFOCAL = 1e-9
-_THINNEST = math.radians(0.01)
-"""The least major half-angle that is turned into k, whose rounding is magnified by its inverse²."""
+_THINNEST = 1e-7
+"""The least major half-angle that is turned into k. Rounding moves its 1 − k² by a percent."""
 
 
 class _Cut(Model):
@@ -51,11 +51,8 @@ class _Cut(Model):
                 f"major1: must be at least {_THINNEST:.3g} of distance, or equal minor1"
             )
         theta1, theta2 = (math.atan2(minor, self.distance) for minor in (self.minor1, self.minor2))
-        return {
-            "theta1": f"{theta1}rad",
-            "theta2": f"{theta2}rad",
-            "k": f"{1 / math.hypot(1, focal)}",
-        }
+        k = min(1 / math.hypot(1, focal), math.nextafter(1, 0)) if focal else 1.0
+        return {"theta1": f"{theta1}rad", "theta2": f"{theta2}rad", "k": f"{k}"}
 
 
 class _BowTie(Model):
@@ -66,7 +63,7 @@ class _BowTie(Model):
     def angles(self) -> dict[str, str]:
         """theta1, theta2 and k."""
         if not _THINNEST <= self.half_angle < math.pi / 2:
-            raise InputError("half_angle: must be at least 0.01deg, and less than 90deg")
+            raise InputError(f"half_angle: must be at least {_THINNEST:g}rad, and less than 90deg")
         return {"theta1": "0", "theta2": "180deg", "k": f"{math.cos(self.half_angle)}"}
 
 
