@@ -19,13 +19,13 @@ def cross(a: Any, b: Any) -> Any:
 
 def xy(points: Points) -> Floats:
     """Complex points as real ones, along a new last axis."""
-    return np.stack([points.real, points.imag], axis=-1)
+    return np.array(np.asarray(points)[..., None], complex, order="C").view(float)
 
 
 def ranks(counts: Indices) -> tuple[Indices, Indices]:
     """Repeat each index `count` times; return the indices, and 0, 1, ... within each run."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return owner, np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]
+    owner = np.arange(len(counts)).repeat(counts)
+    return owner, np.arange(len(owner)) - (counts.cumsum() - counts)[owner]
 
 
 def groups(size: int, first: Indices, second: Indices) -> Indices:
@@ -33,8 +33,14 @@ def groups(size: int, first: Indices, second: Indices) -> Indices:
     label = np.arange(size)
     while True:
         a, b = label[first], label[second]
-        if np.array_equal(a, b):
+        if (a == b).all():
             return label
         np.minimum.at(label, np.maximum(a, b), np.minimum(a, b))
-        while not np.array_equal(root := label[label], label):
+        while ((root := label[label]) != label).any():
             label = root
+
+
+def numbered(label: Indices) -> tuple[Indices, Indices]:
+    """For the result of `groups`: each group's first item, and each item's group from 0."""
+    first = label == np.arange(len(label))
+    return first.nonzero()[0], (first.cumsum() - 1)[label]

@@ -95,10 +95,8 @@ def first_try(mesh: Mesh, tol: float, *, tips: bool = False) -> tuple[Mesh, int]
     With `tips`, a corner among straight triangles becomes a tip and needs no layers.
     """
     tol = min(max(tol, _TIGHTEST), 0.1)
-    exterior = mesh.layout.exterior
-    error = 0.14 if exterior and not exterior.shielded else 0.07  # at order 0; rings add their own
-    order = min(max(math.ceil(math.log(error / tol, _GAIN_PER_ORDER)), 2), HIGHEST_ORDER)
-    if exterior:
+    order = _first_order(mesh, tol, tips)
+    if exterior := mesh.layout.exterior:
         # Between grounds the energy falls by e^2π for each gap's length; a dipole's falls as 1/r².
         reach = math.log(1 / tol) / math.tau if exterior.shielded else math.sqrt(0.5 / tol)
         mesh = extended(mesh, max(math.ceil(math.log(reach, RING_RATIO)), 0))
@@ -145,6 +143,18 @@ def next_try(mesh: Mesh, order: int, excess: Floats) -> tuple[Mesh, int]:
         mesh = bisected(mesh, marked)
     mesh = extended(mesh, min(rings, 12))
     return layered(mesh, np.pad(layers, (0, len(mesh.exponents) - len(layers)))), order
+
+
+def _first_order(mesh: Mesh, tol: float, tips: bool) -> int:
+    """Rings, layers and bent triangles converge more slowly than the rest. The laws are tuned."""
+    exterior = mesh.layout.exterior
+    if exterior and not exterior.shielded:
+        needed = math.log(0.14 / tol, _GAIN_PER_ORDER)
+    elif tips and (mesh.bent == NONE).all():
+        needed = math.log(0.18 / tol, 11)
+    else:
+        needed = math.log(0.07 / tol, _GAIN_PER_ORDER)
+    return min(max(math.ceil(needed), 2), HIGHEST_ORDER)
 
 
 def _first_layers(mesh: Mesh, order: int, tol: float) -> Indices:

@@ -14,7 +14,7 @@ from fieldcheck.constants import ULP
 from fieldcheck.fem.dissection import dissect, fronts
 from fieldcheck.fem.space import Space
 
-_FRONT_SIZE = 130  # unknowns; tuned
+_FRONT_SIZE = 110  # unknowns; tuned
 
 
 class _Step(NamedTuple):

@@ -73,7 +73,9 @@ def flux(mesh: Mesh, drive: Drive) -> tuple[Constraints, Floats]:
     region = groups(count, mesh.nodes.ravel(), mesh.nodes[:, NEXT].ravel())
     best_first = np.argsort(-1 * walled - mesh.touching(mesh.sides("far")), kind="stable")
     pinned = best_first[np.unique(region[best_first], return_index=True)[1]]
-    owner[np.isin(owner, owner[pinned])] = NONE
+    held = np.zeros(count, bool)
+    held[owner[pinned]] = True
+    owner[held[owner]] = NONE
 
     cuts = _cuts(mesh, electric)
     lift = np.zeros((len(mesh), 3, len(cuts)))

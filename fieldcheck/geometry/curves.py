@@ -63,13 +63,16 @@ Piece: TypeAlias = Straight | Arc
 
 def distance(piece: Piece, point: complex) -> float:
     """From a point to the nearest point of a piece."""
-    return float(abs(piece(min(max(piece.parameter(point), 0.0), 1.0)) - point))
+    t = piece.parameter(point)
+    return float(abs(piece(0.0 if t < 0 else 1.0 if t > 1 else t) - point))
 
 
 def meetings(a: Piece, b: Piece, snap: float) -> list[complex]:
     """The points that lie on both pieces, to within `snap`. A tangency is one point."""
     ends = [p for p in (a(0.0), a(1.0)) if distance(b, p) <= snap]
     ends += [p for p in (b(0.0), b(1.0)) if distance(a, p) <= snap]
+    if ends and isinstance(a, Straight) and isinstance(b, Straight):
+        return ends
     if isinstance(a, Straight):
         crossings = _line_line(a, b) if isinstance(b, Straight) else _line_circle(a, b, snap)
     else:

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from fieldcheck.arrays import Indices, Points, groups, ranks
+from fieldcheck.arrays import Indices, Points, groups, numbered, ranks
 from fieldcheck.geometry.curves import Curve
 from fieldcheck.geometry.shapes import Rectangle
 
@@ -141,10 +141,10 @@ def merge(points: Points, snap: float) -> tuple[Points, Indices]:
     """The distinct points, taking the first of any within `snap`, and where each one went."""
     # Sorted along a direction that no drawing favours, near points are next to each other.
     along = (points * np.exp(-1j)).real
-    order = np.argsort(along)
-    reach = np.searchsorted(along[order], along[order] + snap, side="right")
+    order = along.argsort()
+    reach = along[order].searchsorted(along[order] + snap, side="right")
     first, step = ranks(reach - np.arange(len(points)) - 1)
     a, b = order[first], order[first + step + 1]
     near = abs(points[a] - points[b]) <= snap
-    kept, index = np.unique(groups(len(points), a[near], b[near]), return_inverse=True)
+    kept, index = numbered(groups(len(points), a[near], b[near]))
     return points[kept], index

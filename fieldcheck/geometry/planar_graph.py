@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 import shapely
@@ -33,7 +33,7 @@ def strokes(
     With a `period`, pieces that are that far apart are split at matching points.
     """
     samples = np.array([[piece(t) for t in (0.0, 0.5, 1.0)] for piece in pieces], complex)
-    stops = [[complex(start), complex(end)] for start, _, end in samples]
+    stops = samples[:, ::2].tolist()
     for i, j in _neighbours(samples, snap):
         if owners[i] == owners[j]:
             continue
@@ -47,7 +47,7 @@ def strokes(
 
     # The pieces' own ends go first, so that they are kept in preference to computed crossings.
     given = samples[:, ::2].ravel()
-    vertices, index = merge(np.concatenate([given, *stops]), snap)
+    vertices, index = merge(np.append(given, list(chain(*stops))), snap)
     places, numbers = vertices.tolist(), iter(index[len(given) :].tolist())
     found: dict[frozenset[int], list[Stroke]] = {}
     for source, (piece, points) in enumerate(zip(pieces, stops, strict=True)):

@@ -22,11 +22,11 @@ def mirrors(drawing: Drawing) -> tuple[Mirror, ...]:
     box = bounding_box(drawing.landmarks())
     slack = 2 * ULP * max(map(abs, (box.x0, box.y0, box.x1, box.y1)))
     candidates = Mirror("x", (box.x0 + box.x1) / 2, ()), Mirror("y", (box.y0 + box.y1) / 2, ())
-    found = []
+    roles, found = _roles(drawing), []
     for mirror in candidates:
         if drawing.shell and len(_FACING[mirror.axis] & set(drawing.shell.magnetic)) == 1:
             continue
-        images = _images(_roles(drawing), mirror, slack)
+        images = _images(roles, mirror, slack)
         if images is None:
             continue
         # All the pieces of a conductor must land on one conductor.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fieldcheck.arrays import Floats, Indices, Points, cross, groups
+from fieldcheck.arrays import Floats, Indices, Points, cross, groups, numbered
 from fieldcheck.errors import MeshError
 from fieldcheck.geometry import corners
 from fieldcheck.geometry.layout import VOID, Layout
@@ -60,7 +60,8 @@ def _chords(outline: Outline, triangles: Indices, media: Indices) -> tuple[Indic
     """
     ahead = triangles[:, NEXT]
     starts, ends = np.hstack([outline.ends.T, [triangles.ravel(), ahead.ravel()]])
-    of_chord, of_side = np.split(pair_numbers(starts, ends), [len(outline.ends)])
+    numbers = pair_numbers(starts, ends)
+    of_chord, of_side = numbers[: len(outline.ends)], numbers[len(outline.ends) :]
     chord_of = np.full(len(starts), NONE)
     chord_of[of_chord] = np.arange(len(of_chord))
     chords = chord_of[of_side].reshape(-1, 3)
@@ -108,7 +109,7 @@ def _join(outline: Outline, triangles: Indices, chords: Indices, walls: Indices)
     one, other = facing(np.where(walls == NONE, edges, NONE))
     ahead = (np.arange(triangles.size).reshape(-1, 3)[:, NEXT]).ravel()
     label = groups(triangles.size, np.append(one, ahead[one]), np.append(ahead[other], other))
-    return np.unique(label, return_inverse=True)[1].reshape(-1, 3)
+    return numbered(label)[1].reshape(-1, 3)
 
 
 def _at_nodes(exponents: Floats, triangles: Indices, nodes: Indices) -> Floats:
