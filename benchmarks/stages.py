@@ -9,9 +9,9 @@ STAGES = {
     "Cutting the shapes into a layout": ["arrange"],
     "Corner exponents and the outline's nodes": ["exponents", "_grade", "align"],
     "Gmsh: starting, meshing, stopping": ["triangulate"],
-    "Corner layers and far rings": ["first_try"],
+    "Tips and far rings": ["first_try"],
     "Constraints and cuts": ["parities"],
-    "Planning and doing both factorisations": ["minimise_each"],
+    "Planning and doing both factorisations": ["dissect", "fronts", "minimise_each"],
     "Energies and allowances": ["_add"],
 }
 

@@ -16,7 +16,7 @@ RING_RATIO = 3.0
 """The size of each ring in open space, relative to the one inside it. Tuned."""
 
 _WIDEST_VIEW = math.radians(78)  # tuned
-_THINNEST = 2e-14  # height of a layer relative to its coordinates: about 100 units of rounding
+_THINNEST = 2e-14  # height of a layer relative to the section's coordinates: about 100 units of rounding
 
 
 class _Cells(NamedTuple):
@@ -144,7 +144,7 @@ def _halve_sides(mesh: Mesh, edges: Indices, split: Mask) -> Mesh:
 
 def _cut_layers(mesh: Mesh, layers: Indices) -> Mesh:
     rows, corner = np.nonzero(layers[mesh.nodes])
-    room = mesh.heights()[rows] / (_THINNEST * abs(mesh.corners[rows, corner]) + 1e-100)
+    room = mesh.heights()[rows] / (_THINNEST * abs(mesh.layout.graph[0]).max())
     layers = layers.copy()
     deepest = np.log(np.maximum(room, 1)) / -np.log(LAYER_RATIO)
     np.minimum.at(layers, mesh.nodes[rows, corner], deepest.astype(int))

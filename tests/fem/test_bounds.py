@@ -111,6 +111,23 @@ def test_exact_sections(name, mirrored):
         assert found.half_width <= tol
 
 
+def test_layers_stop_before_rounding_swamps_them():
+    """A curved chessboard corner at the origin, against the same section elsewhere."""
+
+    def section(x):
+        fills = (
+            Fill(Circle(x + 1, 0, 1), Medium(100)),
+            Fill(Rectangle(x - 1, -1, x + 2, 0), Medium()),
+            Fill(Rectangle(x - 1, -1, x, 0), Medium(100)),
+        )
+        strip = Metal("a", Segment(x - 1, 1.5, x + 1, 1.5))
+        return Drawing((strip,), fills, Shell(Rectangle(x - 2, -2, x + 2, 2)))
+
+    here, there = (capacitance(section(x), 1e-6) for x in (0, 0.3))
+    assert here.overlaps(there)
+    assert here.half_width <= 1e-6
+
+
 def bound_in(space, er=None):
     ones = np.ones(len(space.mesh))
     return bounds.capacitance(
