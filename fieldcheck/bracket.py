@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Decimal
 from typing import Literal
 
+from fieldcheck.decimals import own_context
+
 Kind = Literal["bound", "estimate"]
 
 
@@ -85,6 +87,7 @@ class Bracket:
         """The square root of a bracket that is not negative."""
         return _hull([math.sqrt(self.lower), math.sqrt(self.upper)], self)
 
+    @own_context()
     def digits(self, power: int = 0) -> tuple[str, str, str]:
         """Lower, value and upper as text, in multiples of 10**power.
 

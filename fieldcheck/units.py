@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
+from fieldcheck.decimals import CONTEXT, own_context
 from fieldcheck.errors import InputError
 
 _PREFIXES = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "c": -2, "": 0}
@@ -39,6 +40,7 @@ class Dimension:
         allowed = ", ".join(filter(None, self.factors)) or "none"
         raise InputError(f"{unit!r} is not a unit of {self.name}; allowed: {allowed}")
 
+    @own_context()
     def parse(self, text: str, bare_unit: str | None = None) -> float:
         """A number with its unit, in SI. Only 0 may go without one, unless `bare_unit` is given."""
         if not (match := _QUANTITY.fullmatch(_plain(text))):
@@ -62,8 +64,8 @@ def prefixed(unit: str, prefixes: str) -> dict[str, Decimal]:
 
 _INCH = Decimal("0.0254")
 _OUNCE = Decimal("35e-6")  # of copper on a square foot, as board makers round it
-_LENGTHS = {"cm": Decimal("0.01"), "mil": _INCH / 1000, "in": _INCH, "oz": _OUNCE}
-_DEGREE = Decimal("3.14159265358979323846264338328") / 180
+_LENGTHS = {"cm": Decimal("0.01"), "mil": CONTEXT.divide(_INCH, 1000), "in": _INCH, "oz": _OUNCE}
+_DEGREE = CONTEXT.divide(Decimal("3.14159265358979323846264338328"), 180)
 
 NUMBER = Dimension("number", "", {}, "4.4", needs_unit=False)
 LENGTH = Dimension("length", "m", prefixed("m", "n,u,m,,k") | _LENGTHS, "1.6mm")

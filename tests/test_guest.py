@@ -35,6 +35,27 @@ def test_solving_and_drawing_print_nothing_and_leave_matplotlib_alone(tmp_path):
     assert (tmp_path / "coax.png").read_bytes().startswith(b"\x89PNG")
 
 
+DECIMALS = """
+import decimal
+
+decimal.setcontext(decimal.Context(prec=2, traps=[decimal.Inexact, decimal.FloatOperation]))
+
+import fieldcheck as fc
+from fieldcheck.sheets import measures, numerals
+
+assert fc.Coax.read({"inner": "1.2345mm", "outer": "101mil"}) == fc.Coax(
+    inner=1.2345e-3, outer=2.5654e-3
+)
+assert fc.Bracket(1.2345, 1.2347).digits() == ("1.2345", "1.235", "1.2347")
+assert measures.in_si(numerals.parse("2.5654 pF/in"), "", "F/m")[0] == 101e-12
+"""
+
+
+def test_the_callers_decimal_settings_change_no_number():
+    done = subprocess.run([sys.executable, "-c", DECIMALS], capture_output=True)
+    assert done.returncode == 0, done.stderr.decode()
+
+
 def test_a_missing_scikit_rf_is_named_with_its_command(monkeypatch):
     monkeypatch.setitem(sys.modules, "skrf", None)
     with pytest.raises(fc.FieldcheckError, match=r"scikit-rf: pip install 'fieldcheck\[rf\]'"):

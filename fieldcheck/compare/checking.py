@@ -12,6 +12,7 @@ from fieldcheck.compare import headings, loading
 from fieldcheck.compare.settling import Statement, settle
 from fieldcheck.compare.solving import DEFAULT_TOL, check_tol, solve
 from fieldcheck.compare.verdicts import relative_error
+from fieldcheck.decimals import CONTEXT
 from fieldcheck.errors import FieldcheckError, InputError, unknown
 from fieldcheck.geometry import catalogue
 from fieldcheck.geometry.structure import Structure
@@ -206,7 +207,7 @@ def _value(sheet: Sheet, row: Row, column: Column, request: Request) -> str:
     numeral = sheet.numeral(row, column.index)
     text = f"{numeral.number}{measures.unit_text(numeral.unit) or column.unit}"
     if text.endswith("%"):
-        text = str(numeral.number / 100)
+        text = str(CONTEXT.divide(numeral.number, 100))
     if dimension := _dimension(catalogue.kind_of(request.fixed), column.name):
         dimension.parse(text, request.fixed.get("unit") if dimension is units.LENGTH else None)
     return text

@@ -16,6 +16,7 @@ from itertools import pairwise, product
 from typing import Any
 
 from fieldcheck import units
+from fieldcheck.decimals import own_context
 from fieldcheck.errors import InputError
 from fieldcheck.geometry.structure import Structure
 
@@ -44,10 +45,12 @@ class _Range:
         offset = (stop - start) * share
         return 0.0 if float(offset) == -self.start else float(start + offset)
 
+    @own_context()
     def spaced(self, count: int) -> list[str]:
         points = (self.at(Decimal(n) / (count - 1)) for n in range(count))
         return [units.written(point, self.dimension) for point in points]
 
+    @own_context()
     def sampled(self, count: int, source: random.Random) -> list[str]:
         """One value from each of `count` equal strata, in a random order."""
         strata = sorted(range(count), key=lambda _: source.random())

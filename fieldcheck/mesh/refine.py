@@ -16,7 +16,7 @@ RING_RATIO = 3.0
 """The size of each ring in open space, relative to the one inside it. Tuned."""
 
 _WIDEST_VIEW = math.radians(78)  # tuned
-_THINNEST = 2e-14  # height of a layer relative to the section's coordinates: about 100 units of rounding
+_THINNEST = 2e-14  # height of a layer over the largest coordinate: about 100 units of rounding
 
 
 class _Cells(NamedTuple):

@@ -6,6 +6,7 @@ from contextlib import suppress
 from decimal import Decimal
 
 from fieldcheck import units
+from fieldcheck.decimals import CONTEXT, own_context
 from fieldcheck.errors import InputError
 from fieldcheck.sheets.numerals import Numeral
 
@@ -26,7 +27,7 @@ _PREFIXES = {
     "Hz": ",k,M,G,T",
     "m": "n,u,m,c,,k",
 }
-_DECIBEL = Decimal(10).ln() / 20
+_DECIBEL = CONTEXT.divide(CONTEXT.ln(10), 20)
 _OTHER_UNITS = {"Np": {"dB": _DECIBEL}, "": {"%": Decimal("0.01")}}
 _PER = {
     "m": units.Dimension("length", "m", {**units.LENGTH.factors, "ft": Decimal("0.3048")}, "m"),
@@ -42,6 +43,7 @@ def unit_text(unit: str) -> str:
     return unit
 
 
+@own_context()
 def factor(unit: str, si: str) -> Decimal:
     """The size of a unit such as pF/in, in the SI unit of the same kind."""
     for dimension in units.LENGTH, units.ANGLE:
@@ -56,6 +58,7 @@ def factor(unit: str, si: str) -> Decimal:
     raise InputError(f"the unit {unit!r:.40} does not convert to {si or 'a plain number'}")
 
 
+@own_context()
 def in_si(numeral: Numeral, unit: str, si: str) -> tuple[float, float]:
     """A result and its rounding. A unit in the cell comes before the heading's `unit`."""
     unit = unit_text(numeral.unit) or unit

@@ -6,6 +6,7 @@ from collections.abc import Set
 from dataclasses import dataclass
 from decimal import Decimal
 
+from fieldcheck.decimals import own_context
 from fieldcheck.errors import InputError
 
 _CELL = re.compile(
@@ -42,6 +43,7 @@ def decimal_mark(text: str) -> str:
     return "" if match is None or _doubtful(match) else _last_mark(match["digits"])
 
 
+@own_context()
 def parse(text: str, marks: Set[str] = frozenset()) -> Numeral:
     """Read a cell. `marks` are the decimal marks that its neighbours show."""
     if not (match := _match(text)):
