@@ -21,7 +21,7 @@ def unknown(what: str, name: str, allowed: Iterable[str]) -> InputError:
     choices = list(allowed)
     nearest = get_close_matches(name.lower(), choices, n=1)
     hint = f" (did you mean {nearest[0]!r}?)" if nearest else ""
-    return InputError(f"unknown {what} {name!r}{hint}; allowed: {', '.join(choices)}")
+    return InputError(f"unknown {what} {name!r}{hint}; allowed: {', '.join(choices) or 'none'}")
 
 
 def explained(error: BaseException) -> str:
