@@ -27,11 +27,12 @@ class Laplacian:
         self.condensed = Condensed(space, self._matrices)
 
     def gradients(self, field: Minimiser, part: Part, count: int) -> Points:
-        """Gradients at `part.shapes.rule(count)`, by element, column and point.
+        """Gradients by element, column and point, whose squares sum to the integral of |∇u|².
 
-        They are scaled so that the sum of their squares is the integral of |∇u|².
+        The points are those of `rule(count)`. In a straight element moments stand in for them.
         """
-        table = part.shapes.rule(count).slopes
+        shapes = part.shapes
+        table = shapes.rule(count).slopes if part.bent else shapes.moments.transpose(2, 0, 1)
         columns = self.condensed.coefficients(field, part.rows)[0].swapaxes(1, 2)
         slopes = columns.reshape(-1, len(table)) @ table.reshape(len(table), -1)
         return self._physical(slopes.reshape(*columns.shape[:2], 2, -1), part, count)
@@ -57,8 +58,7 @@ class Laplacian:
         return np.asarray(samples)
 
     def _physical(self, slopes: Floats, part: Part, count: int) -> Points:
-        points = part.shapes.rule(count).points
-        tangents = self.space.mapping.place(points if part.bent else points[:, :1], part.rows)[1:]
+        tangents = self.space.mapping.place(part.points(count), part.rows)[1:]
         a, b = (_stretched(z, self._stretch[part.rows, None]) for z in tangents)
         area = cross(a, b)
         scale = 1j * np.sqrt(abs(area)) / area

@@ -125,16 +125,15 @@ def _magnetic(speeds: tuple[float, ...], space: Space) -> Attempt:
     fields = [_with_modes(space.mesh.layout, per_current @ field) for field in fields]
     motion, changes = Recession(space, np.array(speeds)), []
     for part, field in zip(space.parts, fields, strict=True):
-        mu = motion.dilatation(part, part.shapes.rule(_points(part)).points)
+        mu = motion.dilatation(part, part.points(_points(space)))
         changes.append(2 * mu[:, None] * field.conj())
         strength[part.rows] = 2 * abs(mu).max(axis=1)
     return _judged(space, fields, _products(changes, fields), strength, motion.missed)
 
 
-def _points(part: Part) -> int:
-    """Quadrature points along each direction of an element. Bent ones need more."""
-    order = part.shapes.order
-    return order + (order // 2 + 3 if part.bent else 0)
+def _points(space: Space) -> int:
+    """Quadrature points along each direction of a bent element."""
+    return space.order + space.order // 2 + 3
 
 
 def _fields(laplacian: Laplacian, er: Floats) -> list[Points]:
@@ -154,7 +153,7 @@ def _fields(laplacian: Laplacian, er: Floats) -> list[Points]:
 
     def sampled(part: Part) -> Points:
         gradients = [
-            [laplacian.gradients(field, part, _points(part)) for field in source]
+            [laplacian.gradients(field, part, _points(space)) for field in source]
             for source in (potentials, fluxes)
         ]
         return np.asarray(factors[:, None, part.rows, None, None] * gradients)

@@ -45,7 +45,7 @@ class Recession:
         multiple of each element's energy."""
 
     def dilatation(self, part: Part, points: Floats) -> Points:
-        """μ at reference points of each element; in a straight one, its single value."""
+        """μ at reference points of each element."""
         origin, b, c = self._at_corners[part.rows].T[..., None]
         by_xi, by_eta = b - origin, c - origin
         if part.bent:
@@ -54,9 +54,7 @@ class Recession:
             _, dx, dy = self._bends.displace(part.rows, inside)
             by_xi = by_xi + (b - origin).real * (dx - 1) + (b - origin).imag * (dy - 1j)
             by_eta = by_eta + (c - origin).real * (dx - 1) + (c - origin).imag * (dy - 1j)
-        _, z_xi, z_eta = self._space.mapping.place(
-            points if part.bent else points[:, :1], part.rows
-        )
+        _, z_xi, z_eta = self._space.mapping.place(points, part.rows)
         return np.asarray((by_xi * z_eta - by_eta * z_xi) / (2j * cross(z_xi, z_eta)))
 
 

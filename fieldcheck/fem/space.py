@@ -59,6 +59,10 @@ class Part(NamedTuple):
     shapes: Shapes
     bent: bool
 
+    def points(self, count: int) -> Floats:
+        """Where the mapping is needed: at `rule(count)`, or at any one point if it is affine."""
+        return self.shapes.rule(count).points if self.bent else np.zeros((2, 1))
+
     def blocks(self, size: int) -> list["Part"]:
         """In pieces of at most so many elements."""
         starts = range(0, len(self.rows), size)
