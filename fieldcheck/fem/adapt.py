@@ -104,7 +104,7 @@ def first_try(mesh: Mesh, tol: float, *, tips: bool = False) -> tuple[Mesh, int]
         order -= 1
     mesh = fanned(mesh, mesh.exponents < 1)
     if tips:
-        chosen = _first_layers(mesh, order, tol) > 0
+        chosen = (_first_layers(mesh, order, tol) > 0) & ~mesh.touching(mesh.sides("far"))
         chosen[mesh.nodes[mesh.bent != NONE]] = False
         mesh = tipped(mesh, chosen)
     return layered(mesh, _first_layers(mesh, order, tol)), order
@@ -117,7 +117,7 @@ def next_try(mesh: Mesh, order: int, excess: Floats) -> tuple[Mesh, int]:
     singular = vertex & (mesh.exponents < 2)
     at_node = np.bincount(mesh.nodes.ravel(), excess.repeat(3), len(vertex))
     outermost = mesh.touching(mesh.sides("far"))[mesh.nodes].any(axis=1)
-    tips = singular[mesh.nodes].any(axis=1) & ~outermost
+    innermost = singular[mesh.nodes].any(axis=1) & ~outermost
     # A vertex taken for regular may not be, as in a crystal. Its error will stand out.
     fair_share = np.bincount(mesh.nodes.ravel(), minlength=len(vertex)) / len(mesh)
     singular |= vertex & (at_node > excess.sum() * np.maximum(4 * fair_share, 0.25))
@@ -126,9 +126,9 @@ def next_try(mesh: Mesh, order: int, excess: Floats) -> tuple[Mesh, int]:
     layers = _layers(at_node * singular * 4 * singular.sum(), exponents)
     rings = math.ceil(math.log(max(8 * excess[outermost].sum(), 1), RING_RATIO**2))
 
-    # The error at a tip spills into the layers round it, and will go when the tip's does.
-    bulk = np.where(tips | outermost, 0, excess)
-    remaining = bulk.sum() - excess[tips | outermost].sum() / 2
+    # The error of the innermost layer spills into those round it, and will go when its own does.
+    bulk = np.where(innermost | outermost, 0, excess)
+    remaining = bulk.sum() - excess[innermost | outermost].sum() / 2
     marked = np.zeros(len(mesh), bool)
     if remaining > 0.5 or not (layers.any() or rings):
         worst = np.argsort(-bulk)[: len(mesh) // 20 + 1]
@@ -167,6 +167,6 @@ def _first_layers(mesh: Mesh, order: int, tol: float) -> Indices:
 
 
 def _layers(excess: Floats, exponents: Floats) -> Floats:
-    """The layers that divide an error by `excess`, since it falls as the tip's size to the 2λ."""
+    """The layers that divide an error by `excess`, since it falls as their size to the 2λ."""
     needed = np.log(np.maximum(excess, 1)) / (-2 * math.log(LAYER_RATIO) * exponents)
     return np.asarray(np.ceil(needed).clip(0, 40).astype(int))

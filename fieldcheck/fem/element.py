@@ -5,7 +5,7 @@ polynomials, which keeps the element matrix well conditioned at high order.
 """
 
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +66,7 @@ class Shapes:
     @cached_property
     def rule(self) -> Callable[[int], Rule]:
         """`rule(order + n)` is exact for two gradients times a polynomial of degree 2n + 1."""
-        return cache(self._rule)
+        return lru_cache(maxsize=4)(self._rule)
 
     @property
     def rough_rule(self) -> Rule:

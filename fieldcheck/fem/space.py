@@ -116,6 +116,7 @@ class Space:
         """Every element, by kind."""
         mesh, plain = self.mesh, triangle_shapes(self.order)
         bent, at_tip = mesh.bent != NONE, self.skeleton[:, 0] < mesh.tips
+        assert not (at_tip & (bent | (self.skeleton[:, 1] < mesh.tips))).any()
         kinds = (~bent & ~at_tip, plain, False), (bent, plain, True), (at_tip, self.at_tips, False)
         parts = (Part(chosen.nonzero()[0], shapes, is_bent) for chosen, shapes, is_bent in kinds)
         return [part for part in parts if len(part.rows)]
@@ -153,6 +154,7 @@ class Space:
 
     def basis(self, points: int | None = None, element: object = None) -> skfem.CellBasis:
         """A basis for ordinary scikit-fem forms, with points² quadrature points to an element."""
+        assert not self.mesh.tips
         return skfem.CellBasis(
             self.topology,
             element or self.element,

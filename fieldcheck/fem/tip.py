@@ -35,11 +35,7 @@ class TipShapes(Shapes):
         self._growth = np.tril(np.outer(self._at_rim, self._at_rim), -1) + np.diag(self.powers)
         # In their terms: ρ itself, and then functions that vanish at both ends of a spoke.
         radial = (np.eye(order) - np.eye(order, k=-1)) / self._at_rim
-        first, last, along, inner = 0, 1, range(2, order + 1), range(1, order)
-        pairs = [(0, -1), (0, first), (0, last)]
-        pairs += [(i, first) for i in inner] + [(0, n) for n in along] + [(i, last) for i in inner]
-        pairs += [(i, n) for i in inner for n in along]
-        which, self._angular = np.transpose(pairs)
+        which, self._angular = np.transpose(_factors(order))
         self._radial = radial[which]
 
     def tabulate(self, points: Floats) -> tuple[Floats, Floats]:
@@ -50,12 +46,12 @@ class TipShapes(Shapes):
 
     @cached_property
     def rough_rule(self) -> Rule:
-        """The same as for the ordinary triangle."""
+        """Inexact, with far fewer points along the radius."""
         return self._product_rule(1.5 / self.powers.min(), 2 * self.order, self.order + 1)
 
     @cached_property
     def side_rule(self) -> tuple[Floats, Floats, Floats, Floats]:
-        """The same along a spoke."""
+        """The first side is a spoke."""
         logarithms, steps = _radial_rule(self._root, self._root * (self.order + 1))
         rho, own = np.exp(logarithms), [0, 1, *range(3, self.order + 2)]
         values, slopes = self._products(self._orthonormal(logarithms), np.zeros(1))
@@ -79,7 +75,7 @@ class TipShapes(Shapes):
 
     @cached_property
     def moments(self) -> Floats:
-        """The same as for the ordinary triangle, since |∇u|² dξ dη = |ρ∇u|² dτ dρ/ρ."""
+        """In e(ρ) and at Gauss's points in τ, since |∇u|² dξ dη = |ρ∇u|² dτ dρ/ρ."""
         tau, widths = gauss(self.order + 1)
         slopes = self._products(np.eye(self.order)[..., None], tau[None])[1] * np.sqrt(widths)
         return np.ascontiguousarray(slopes.reshape(self.size, 2, -1).transpose(1, 2, 0))
@@ -108,6 +104,17 @@ def tip_shapes(order: int, exponent: float) -> TipShapes:
 
 
 _shapes = cache(TipShapes)
+
+
+def _factors(order: int) -> list[tuple[int, int]]:
+    """For each shape function, the index of its radial and of its angular factor.
+
+    The angular ones are `side_functions` and, last, the constant −1.
+    """
+    inner, along = range(1, order), range(2, order + 1)
+    corners = [(0, -1), (0, 0), (0, 1)]
+    sides = [(i, 0) for i in inner] + [(0, n) for n in along] + [(i, 1) for i in inner]
+    return corners + sides + [(i, n) for i in inner for n in along]
 
 
 def _powers(count: int, least: float, root: int) -> Floats:

@@ -1,4 +1,4 @@
-"""Refining a mesh: fans and layers at corners, rings towards infinity, and bisection."""
+"""Refining a mesh: fans, tips and layers at corners, rings towards infinity, and bisection."""
 
 import math
 from dataclasses import replace

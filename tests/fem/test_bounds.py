@@ -156,10 +156,11 @@ def test_the_fast_path_agrees_with_a_plain_bilinear_form(order):
     assert 0 < bound_in(space, er).bounds.upper[0, 0] / (potential @ matrix @ potential) - 1 < 1e-5
 
 
-def test_the_gaps_add_up_to_the_width():
+@pytest.mark.parametrize("tips", [False, True])
+def test_the_gaps_add_up_to_the_width(tips):
     """Prager and Synge's identity, which holds only if both fields are truly admissible."""
     line = fc.Microstrip(w=1, h=1, t=0.1, er=1)
-    found = bound_in(Space(*adapt.first_try(generate(arrange(line.drawing())), 1e-3)))
+    found = bound_in(Space(*adapt.first_try(generate(arrange(line.drawing())), 1e-3, tips=tips)))
     lower, upper = found.bounds.lower[0, 0], found.bounds.upper[0, 0]
     assert found.gaps.sum() == pytest.approx((upper - lower) / 2 / lower, rel=1e-6)  # rounding
 
