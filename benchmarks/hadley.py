@@ -1,14 +1,15 @@
 """Hadley's first dielectric corner: to 1e-7 beside NGSolve, and to 1e-5 beside femwell.
 
 The targets are for equal true error, so each side has its cheapest settings that reach it; ours is
-the loosest `tol`. A third row asks fieldcheck for a bracket as narrow as 1e-7, which NGSolve does
-not give. `--tune` searches the settings again.
+the loosest `tol` from which on every tighter one does. A third row asks fieldcheck for a bracket as
+narrow as 1e-7, which NGSolve does not give. `--tune` searches the settings again.
 """
 
 import math
 import sys
 from collections.abc import Callable
 from functools import partial
+from itertools import takewhile
 
 import ngsolve as ng
 import numpy as np
@@ -31,7 +32,7 @@ SECTION = {
     "dielectric": [{"rectangle": [0, 0, 0.5, 0.5], "er": CORE}],
 }
 
-OURS = {"tol": 1e-3}
+TOLS = 0.1, 0.03, 0.01, 3e-3, 1e-3, 5e-4, 2e-4, 1e-4, 1e-5, 1e-6, 1e-7
 NGSOLVE = {"size": 1, "layers": 2, "ratio": 0.25, "order": 5, "vectors": 6}
 FEMWELL = {"cells": 4, "grading": 1.5}
 
@@ -42,6 +43,12 @@ ng.ngsglobals.msg_level = 0
 def our_error(tol: float) -> float:
     """Our true error."""
     return fc.solve(Section.read(SECTION), tol)["effective_index[1]"].value / INDEX - 1
+
+
+def loosest(limit: float) -> float:
+    """Our cheapest `tol` whose true error is within `limit`, as is that of every tighter one."""
+    require(our_error(TOLS[-1]), limit, "fieldcheck")
+    return max(takewhile(lambda tol: abs(our_error(tol)) <= limit, reversed(TOLS)))
 
 
 def ngsolve_error(size: float, layers: int, ratio: float, order: int, vectors: int) -> float:
@@ -107,14 +114,13 @@ def femwell_error(cells: int, grading: float) -> float:
 
 def races() -> list[Race]:
     """The timings."""
-    ours, bracketed = partial(our_error, **OURS), partial(our_error, 1e-7)
+    fine, rough, bracketed = (partial(our_error, t) for t in (loosest(1e-7), loosest(1e-5), 1e-7))
     ngsolve, femwell = partial(ngsolve_error, **NGSOLVE), partial(femwell_error, **FEMWELL)
-    require(max(abs(ours()), abs(bracketed())), 1e-7, "fieldcheck")
     require(ngsolve(), 1e-7, "NGSolve")
     require(femwell(), 1e-5, "femwell")
     return [
-        race("Hadley's corner, true error 1e-7", ours, ngsolve, target=2),
-        race("Hadley's corner, true error 1e-5", ours, femwell, target=0.2, peer_name="femwell"),
+        race("Hadley's corner, true error 1e-7", fine, ngsolve, target=2),
+        race("Hadley's corner, true error 1e-5", rough, femwell, target=0.2, peer_name="femwell"),
         race("Hadley's corner, bracket of 1e-7", bracketed, ngsolve, target=2),
     ]
 
@@ -136,6 +142,6 @@ if __name__ == "__main__":
         print(cheapest(_steady(ngsolve_error, "layers", "order", "vectors"), 1e-7, choices))
         choices = {"cells": range(3, 7), "grading": [1, 1.5, 2, 2.5]}
         print(cheapest(_steady(femwell_error, "cells"), 1e-5, choices))
-        print(cheapest(our_error, 1e-7, {"tol": [1e-3, 1e-4, 1e-5, 1e-6, 1e-7]}))
+        print({limit: loosest(limit) for limit in (1e-7, 1e-5)})
     else:
         print(*races(), sep="\n")

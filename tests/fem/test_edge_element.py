@@ -67,4 +67,4 @@ def test_the_batched_pencil_has_the_modes_of_the_plain_one():
     found = [mode.square for mode in search.highest(pencil, 20, 0.0, 1e-12)]
     assert len(plain) > 2
     assert found == pytest.approx(plain, rel=1e-9)
-    assert Inverse(pencil, (plain[1] + plain[2]) / 2).count() == 2
+    assert Inverse(pencil, (plain[1] + plain[2]) / 2, counted=True).above == 2

@@ -64,6 +64,23 @@ def test_brackets_hold_many_more_exact_values(seed):
     check_seed(seed)
 
 
+@pytest.mark.parametrize("tol", [0.3, 0.02])
+@pytest.mark.parametrize("seed", [2, 4, 11, 13, 20, 245, 910, 980, 1180, 1530, 1750])
+def test_a_loose_tol_misses_no_mode_and_no_value(seed, tol):
+    """From seed 20 on, long triangles make a low order err in the same way as the next."""
+    check(*random_case(seed), tol=tol, mirrored=seed % 3 > 0)
+
+
+@pytest.mark.parametrize("tol", [0.1, 1e-3, 1e-5])
+def test_the_loss_in_a_block_that_the_mode_hardly_reaches(tol):
+    """The value is NGSolve's, at two resolutions that agree to 2e-8."""
+    slab = Fill(Rectangle(0, 0, 0.13, 0.51), Medium(10))
+    block = Fill(Rectangle(0.51, 0, 1, 0.25), Medium(3.46, tan_delta=0.01))
+    solution = solve(waves(Drawing((), (slab, block), Shell(Rectangle(0, 0, 1, 0.51))), 7.45), tol)
+    assert solution.half_width <= tol
+    assert holds(solution.quantities["dielectric_attenuation[1]"], 6.480651e-10, 3e-8)
+
+
 @pytest.mark.parametrize(
     ("case", "count", "tol"),
     [
@@ -83,6 +100,15 @@ def test_hard_cases(case, count, tol):
 def test_degenerate_modes_are_all_counted_without_the_help_of_symmetry():
     """In a round pipe TE01 has the index of both TM11 modes."""
     check(round_guide(1, 4), 8, 1e-5, mirrored=False)
+
+
+@pytest.mark.parametrize("excess", [1e-6, 1e-5, 1e-4, 1e-3])
+def test_a_loose_tol_holds_the_higher_of_two_modes_that_nearly_tie(excess):
+    """TE10 and TE01 of a nearly square guide, without the mirrors that would keep them apart."""
+    for width, height in (1, 1 + excess), (1 + excess, 1):
+        guide = Drawing(shell=Shell(Rectangle(0, 0, width, height)))
+        found = solve(waves(guide, 4, mirrored=False), 0.01).quantities
+        assert math.sqrt(1 - (math.pi / 4 / (1 + excess)) ** 2) in found["effective_index[1]"]
 
 
 def test_no_mode_is_skipped_when_one_class_holds_nearly_all():
@@ -161,12 +187,13 @@ def test_a_pair_has_its_even_and_odd_impedances():
         (("bottom", "right"), 8, 1, 2.761465320),
     ],
 )
-def test_hadleys_dielectric_corners(magnetic, outside, inside, index):
+@pytest.mark.parametrize("tol", [0.1, 1e-7])
+def test_hadleys_dielectric_corners(magnetic, outside, inside, index, tol):
     """Hadley gives these to about 1e-8."""
     corner = Fill(Rectangle(0, 0, 0.5, 0.5), Medium(inside))
     drawing = Drawing((), (corner,), Shell(Rectangle(0, 0, 1, 1), magnetic), Medium(outside))
-    solution = solve(waves(drawing, math.tau / 1.5), 1e-7)
-    assert solution.half_width <= 1e-7
+    solution = solve(waves(drawing, math.tau / 1.5), tol)
+    assert solution.half_width <= tol
     assert holds(solution.quantities["effective_index[1]"], index, 1e-8)
 
 

@@ -82,6 +82,8 @@ def margin(threshold: float, densest: float, tol: float) -> float:
 
 def stacks(layout: Layout, electric: Collection[Wall]) -> list[Stack]:
     """The stacks that the far wall cuts through, given which mirrors are electric."""
+    if layout.exterior is None:
+        return []
     _, ends = layout.graph
     wall_at: dict[int, bool] = {}
     for edge, vertices in zip(layout.edges, ends.tolist(), strict=True):

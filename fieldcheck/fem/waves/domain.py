@@ -14,16 +14,24 @@ from fieldcheck.arrays import Floats, Indices
 from fieldcheck.fem import adapt
 from fieldcheck.geometry.layout import Layout, Wall
 from fieldcheck.mesh.generate import generate
-from fieldcheck.mesh.refine import RING_RATIO, bisected, extended
+from fieldcheck.mesh.refine import LAYER_RATIO, RING_RATIO, bisected, extended, fanned, layered
 from fieldcheck.mesh.tagged import Mesh
 
 STEP = 2
-"""How many orders lower the space is that a solution is compared with."""
+"""How many orders lower the space is that a solution is compared with.
 
+One would not do: an element at a node or a crest of the field gains only from every second order.
+"""
+
+_ROUGH = 0.05  # a tol that order 4 may reach; tuned
+_LAYERED = 0.02  # the loosest tol for corners, so that a mode which clings to one is not missed
+_MOST_LAYERS = 40
 _FEWEST_RINGS = 2
 _MOST_RINGS = 15  # with more, the elements of a thin layer are too long for floating point
 _HIGHEST_ORDER = 12
 _UNKNOWNS_PER_MODE = 20
+_HOPE = 3.0  # a refinement divides a mode's error by this much more than a static field's; tuned
+_AT_TIPS = 10.0  # the error at a sharp corner without layers, times order^4λ; tuned
 _MOST_ENTRIES = 60_000_000  # in the element matrices
 _RIMS = {"x": Wall("ground", "far along x"), "y": Wall("ground", "far along y")}
 
@@ -46,8 +54,9 @@ class Domain:
             rim = _RIMS["y" if abs(step.real) > abs(step.imag) else "x"]
             edges.append(replace(edge, wall=rim) if edge.wall == Wall("far") else edge)
         boxed = replace(layout, edges=tuple(edges), exterior=None)
-        window, _ = adapt.first_try(generate(boxed), tol / 2)
-        order = min(round(2.5 - 0.83 * math.log10(tol)), _HIGHEST_ORDER)  # tuned
+        order = round(2.5 - 0.83 * math.log10(tol))  # tuned
+        order = min(max(order, 4 if tol >= _ROUGH else 5), _HIGHEST_ORDER)
+        window = _graded(generate(boxed), order, min(tol, _LAYERED))
         while len(window) * (order - STEP) ** 2 < _UNKNOWNS_PER_MODE * count:
             window = bisected(window, np.ones(len(window), bool))
         rings = _FEWEST_RINGS if Wall("far") in layout.walls else 0
@@ -94,7 +103,7 @@ class Domain:
         charged = np.bincount(self._grown[1], excess) if spent else shared
         # At the highest order that it knows, `next_try` turns to bisection.
         window, order = adapt.next_try(
-            self.window, adapt.HIGHEST_ORDER if spent else self.order, charged
+            self.window, adapt.HIGHEST_ORDER if spent else self.order, charged / _HOPE
         )
         return replace(self, window=window, order=min(order, _HIGHEST_ORDER))
 
@@ -133,3 +142,16 @@ class Domain:
             for edge in self.window.layout.edges
         ]
         return replace(self.layout, edges=tuple(edges))
+
+
+def _graded(mesh: Mesh, order: int, tol: float) -> Mesh:
+    """With the layers that each corner is expected to need.
+
+    The error of r^λ falls as the tip's size to the 2λ, and vanishes as λ nears a whole number.
+    """
+    mesh = fanned(mesh, mesh.exponents < 1)
+    exponents = np.fmin(mesh.exponents, 4)
+    strength = np.sin(math.pi * np.maximum(exponents, 0.5)) ** 2
+    excess = _AT_TIPS * strength / (tol * order ** (4 * exponents))
+    layers = np.log(np.maximum(excess, 1)) / (-2 * math.log(LAYER_RATIO) * exponents)
+    return layered(mesh, np.ceil(np.minimum(layers, _MOST_LAYERS)).astype(int))

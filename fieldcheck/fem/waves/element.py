@@ -10,6 +10,7 @@ modes. Here, in a column of triangles, every field across the layer is the slope
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 import skfem
@@ -78,11 +79,33 @@ def tabulate_edge(order: int, points: Floats) -> tuple[Floats, Floats]:
     return np.concatenate(vectors), np.concatenate(curls)
 
 
+class Tables(NamedTuple):
+    """The vector functions, their curls and the scalar functions, sampled along the last axis.
+
+    The dot product of two rows is an integral over the reference triangle.
+    """
+
+    vectors: Floats
+    curls: Floats
+    scalars: Floats
+
+
 @cache
-def tables(order: int, count: int) -> tuple[Floats, Floats, Floats]:
-    """The vector functions, their curls and the scalar functions at `quadrature(count)`."""
-    points = quadrature(count)[0]
-    return *tabulate_edge(order, points), tabulate(order, points)[0]
+def at_points(order: int, count: int) -> Tables:
+    """The values at `quadrature(count)`, times the roots of the weights."""
+    points, weights = quadrature(count)
+    values = *tabulate_edge(order, points), tabulate(order, points)[0]
+    return Tables(*(table * np.sqrt(weights) for table in values))
+
+
+@cache
+def as_moments(order: int) -> Tables:
+    """The coefficients in orthonormal polynomials, which are under half as many as the points."""
+    vectors, curls, scalars = at_points(order, order + 1)
+    degree = degrees(order)[: len(scalars)]
+    basis = np.linalg.qr(scalars[degree.argsort(kind="stable")].T)[0]
+    lower = basis[:, : scalar_count(order - 1)]
+    return Tables(vectors @ lower, curls @ lower, scalars @ basis)
 
 
 def _risers(i: int, top: int, height: Floats) -> tuple[Floats, Floats]:

@@ -87,21 +87,21 @@ class Findings:
                 continue
             goal = _AIM * estimate.spread / ratio
             reach = max(reach, self._reach(place, estimate.truncation / (goal / 4)))
-            excess = np.maximum(excess, self._coarseness(place) * estimate.gaps)
+            excess = np.maximum(excess, self._coarseness(place) * estimate.blame)
         finer = domain.refined(excess) if excess.sum() > 1 else domain
         return finer.reaching(reach)
 
     def _coarseness(self, place: Place) -> float:
-        """What turns a mode's gaps into multiples of the goal; 0 once rounding hides them."""
+        """The error of a mode's elements as a multiple of the goal; 0 once noise hides it."""
         estimate = self._estimates[place]
         gap = float(estimate.gaps.sum())
-        # The part of the excess that neither the far wall nor rounding explains.
-        rest = estimate.truncation + estimate.rounding
+        # The part of the excess that neither the far wall nor noise explains.
+        rest = estimate.truncation + estimate.noise
         unit = self._tol * max(abs(estimate.fine.square), _AT_CUTOFF)
         ratio = self._excess(place)
         left = ratio - rest / unit if self._is_guided(place) else ratio * gap / estimate.spread
-        floor = estimate.rounding / unit / 4
-        return left / max(_AIM, floor) / gap if gap and left > floor else 0.0
+        floor = estimate.noise / unit / 4
+        return left / max(_AIM, floor) if gap and left > floor else 0.0
 
     @property
     def _worst(self) -> float:
@@ -126,6 +126,8 @@ class Findings:
     def _excess(self, place: Place) -> float:
         estimate = self._estimates[place]
         if not self._is_guided(place):
+            if self._height(place) > estimate.spread:
+                return 2.0  # only the lower order is below cutoff
             margin = self.spectrum.margins[place.symmetry]
             settled = max(abs(self._height(place)), margin, _AT_CUTOFF)
             return 0.0 if estimate.spread < settled else 2 * estimate.spread / settled

@@ -9,7 +9,7 @@ order of `tabulate_edge`, then those of φ.
 """
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ import numpy as np
 from fieldcheck.arrays import Floats, Indices, cross
 from fieldcheck.fem.element import quadrature
 from fieldcheck.fem.space import Space
-from fieldcheck.fem.waves.element import degrees, scalar_count, tables
+from fieldcheck.fem.waves.element import as_moments, at_points, degrees, scalar_count
 from fieldcheck.mesh.tagged import NONE
 
 
@@ -45,12 +45,11 @@ class Arrangement:
 
     def spread(self, of_h: Floats, of_e: Floats, of_phi: Floats) -> Floats:
         """The matrix of a form in h, plus one in E_t, plus one in φ."""
-        pairs = ..., self.function[:, None], self.function
-        matrix = of_h[pairs] * np.outer(self.in_h, self.in_h)
-        matrix = matrix + of_e[pairs] * np.outer(self.in_e, self.in_e)
-        at = np.flatnonzero(self.in_h == 0)
-        matrix[..., at[:, None], at] += of_phi[..., self.function[at, None], self.function[at]]
-        return np.asarray(matrix)
+        count = of_phi.shape[-1]
+        mixed = -of_e[..., :count]
+        of_both = of_phi - mixed[..., :count, :]
+        whole = np.block([[of_h + of_e, mixed], [mixed.swapaxes(-1, -2), of_both]])
+        return whole.take(self.columns, axis=-2).take(self.columns, axis=-1)
 
 
 @cache
@@ -69,8 +68,8 @@ def arrangement(highest: int, order: int) -> Arrangement:
 class Forms:
     """Whatever about a space does not depend on the frequency.
 
-    Samples of a field carry the root of their quadrature weight, so that their dot product is an
-    integral.
+    The dot product of a field's samples is an integral. They are its moments if every element is
+    straight, and otherwise its weighted values at the points of a quadrature rule.
     """
 
     def __init__(self, space: Space) -> None:
@@ -79,21 +78,23 @@ class Forms:
         self.er = np.array([medium.principal for medium in media])[mesh.media]
         """Along x and y. Along z it is the same as along x."""
         self.tan_delta = np.array([medium.tan_delta for medium in media])[mesh.media]
-        self._bent = np.flatnonzero(mesh.bent != NONE)
-        self._count = space.order + (3 if len(self._bent) else 1)
-        self._vectors, self._curls, self._scalars = tables(space.order, self._count)
+        (self._bent,) = (mesh.bent != NONE).nonzero()
+        if len(self._bent):
+            tables = at_points(space.order, space.order + 3)
+            _, a, b = space.mapping.place(quadrature(space.order + 3)[0])
+        else:
+            tables = as_moments(space.order)
+            a, b = (space.corners[:, 1:] - space.corners[:, :1]).T[..., None]
+        self._vectors, self._curls, self._scalars = _flat(tables.vectors), *tables[1:]
         self.width = len(self._vectors) + len(self._scalars)
+        self.sample_shape = (len(mesh), *tables.vectors.shape[1:])
 
-        points, self._weights = quadrature(self._count)
-        _, a, b = space.mapping.place(points)
         area = cross(a, b)
-        root = np.sqrt(self._weights * abs(area))
-        self._root, self._curl_scale = root, root / area
-        # The gradients of ξ and of η, by element, axis and point.
-        self._by_xi = np.stack([b.imag, -b.real], axis=1) * self._curl_scale[:, None]
-        self._by_eta = np.stack([-a.imag, a.real], axis=1) * self._curl_scale[:, None]
-        self.sample_shape = self._by_xi.shape
-        self._bent_forms = self._integrate(self._bent)
+        self._root = np.sqrt(abs(area))
+        self._curl_scale = self._root / area
+        frame = np.array([[b.imag, -b.real], [-a.imag, a.real]]) * self._curl_scale
+        self._frame = np.ascontiguousarray(frame.transpose(2, 1, 0, 3))
+        """The gradients of ξ and η: by element, axis, which of the two, and point."""
 
     def magnetic(self, fields: Floats) -> Floats:
         """Samples of h, by element, axis and point."""
@@ -111,47 +112,44 @@ class Forms:
 
     def load(self, samples: Floats) -> Floats:
         """The integral of a sampled vector against each vector function."""
-        x, y = samples[..., 0, :], samples[..., 1, :]
-        parts = [x * along[:, 0] + y * along[:, 1] for along in (self._by_xi, self._by_eta)]
-        return _times(np.concatenate(parts, axis=-1), _flat(self._vectors).T)
+        parts = _turned(self._frame.swapaxes(1, 2), samples)
+        return _times(parts.reshape(*parts.shape[:-2], -1), self._vectors.T)
 
-    def potential_load(self, field: Floats) -> Floats:
+    def potential_load(self, fields: Floats) -> Floats:
         """The integral of φ against each scalar function."""
-        return _times(self._potential(field) * self._root, self._scalars.T)
+        return _times(self._potential(fields) * self._root, self._scalars.T)
 
     def permittivity(self, loss: float) -> Floats:
         """Along x and y in each element, with a share `loss` of the loss tangent."""
         return self.er * (1 - 1j * loss * self.tan_delta[:, None]) if loss else self.er
 
-    def energies(self, field: Floats, k: float, er: Floats, *, absolute: bool = False) -> Energies:
+    def energies(self, fields: Floats, k: float, er: Floats, *, absolute: bool = False) -> Energies:
         """The terms of the form; or, if `absolute`, with each square made a squared modulus."""
 
         def squares(samples: Floats) -> Floats:
-            return np.asarray(np.vecdot(samples, samples) if absolute else (samples**2).sum(-1))
+            return np.asarray(np.vecdot(samples if absolute else samples.conj(), samples))
 
-        curl = _times(field[:, : len(self._vectors)], self._curls) * self._curl_scale
+        curl = _times(fields[..., : len(self._vectors)], self._curls) * self._curl_scale
+        electric, magnetic = squares(self.electric(fields)) * er, squares(self.magnetic(fields))
         return Energies(
             squares(curl) / k**2,
-            (squares(self.electric(field)) * er).sum(axis=1),
-            squares(self.magnetic(field)).sum(axis=1),
-            squares(self._potential(field)) * er[:, 0] * k**2,
+            electric[..., 0] + electric[..., 1],
+            magnetic[..., 0] + magnetic[..., 1],
+            squares(self._potential(fields)) * (er[:, 0] * k**2),
         )
 
     def matrices(self, order: int, k: float, er: Floats, shift: complex) -> Floats:
         """The element matrices of the form with `shift` for n², in the order of `arrangement`."""
-        xi, eta = (along[..., 0] for along in (self._by_xi, self._by_eta))
-        metric = np.stack([xi * xi, xi * eta, eta * eta], axis=-1)
-        factors = np.column_stack(
-            [
-                self._curl_scale[:, 0] ** 2 / k**2,
-                shift * metric.sum(axis=1),
-                -(metric * er[..., None]).sum(axis=1),
-                -shift * k**2 * er[:, 0] * self._root[:, 0] ** 2,
-            ]
-        )
+        along_x, along_y = self._metric
+        area, er_x, er_y = self._root[:, :1] ** 2, er[:, :1], er[:, 1:]
+        factors = [
+            1 / (k**2 * area),
+            shift * (along_x + along_y),
+            -er_x * along_x - er_y * along_y,
+            -shift * k**2 * er_x * area,
+        ]
         parts = _straight_parts(self.space.order, order)
-        matrices = (factors / self._weights[0]) @ _flat(parts)
-        matrices = matrices.reshape(-1, *parts.shape[1:])
+        matrices = (np.concatenate(factors, axis=1) @ _flat(parts)).reshape(-1, *parts.shape[1:])
         if len(self._bent):
             curl, along_x, along_y, scalar = self._bent_forms
             er_x, er_y = er[self._bent].T[..., None, None]
@@ -165,21 +163,24 @@ class Forms:
     def _sample(self, coefficients: Floats) -> Floats:
         # A constant has no gradient, but left in it would drown a weak field in rounding.
         coefficients[..., :3] -= coefficients[..., :1].copy()
-        slopes = _times(coefficients, _flat(self._vectors))[..., None, :]
-        xi, eta = slopes[..., : self._count**2], slopes[..., self._count**2 :]
-        return np.asarray(xi * self._by_xi + eta * self._by_eta)
+        slopes = _times(coefficients, self._vectors)
+        return _turned(self._frame, slopes.reshape(*slopes.shape[:-2], *self.sample_shape))
 
-    def _potential(self, field: Floats) -> Floats:
-        return np.asarray(_times(field[:, len(self._vectors) :], self._scalars) * self._root)
+    def _potential(self, fields: Floats) -> Floats:
+        return np.asarray(_times(fields[..., len(self._vectors) :], self._scalars) * self._root)
 
-    def _integrate(self, rows: Indices) -> list[Floats]:
-        """By quadrature, the matrices of (curl h)², h_x², h_y² and φ² in some elements."""
-        xi, eta = self._vectors.swapaxes(0, 1)
-        samples = [self._curls * self._curl_scale[rows, None]]
-        samples += [
-            xi * self._by_xi[rows, axis, None] + eta * self._by_eta[rows, axis, None]
-            for axis in (0, 1)
-        ]
+    @cached_property
+    def _metric(self) -> Floats:
+        """For each axis and straight element, ∇ξ∇ξ, ∇ξ∇η and ∇η∇η."""
+        frame = self._frame[..., 0].swapaxes(0, 1)
+        return np.asarray(frame[..., [0, 0, 1]] * frame[..., [0, 1, 1]])
+
+    @cached_property
+    def _bent_forms(self) -> list[Floats]:
+        """By quadrature, the matrices of (curl h)², h_x², h_y² and φ² in the bent elements."""
+        rows = self._bent
+        vectors = _turned(self._frame[rows], self._vectors.reshape(-1, 1, *self.sample_shape[1:]))
+        samples = [self._curls * self._curl_scale[rows, None], *vectors.transpose(2, 1, 0, 3)]
         samples.append(self._scalars * self._root[rows, None])
         return [values @ values.swapaxes(1, 2) for values in samples]
 
@@ -187,16 +188,23 @@ class Forms:
 @cache
 def _straight_parts(highest: int, order: int) -> Floats:
     """The eight matrices of which that of any straight element is a sum."""
-    root = np.sqrt(quadrature(highest + 1)[1])
-    vectors, curls, scalars = (table * root for table in tables(highest, highest + 1))
+    vectors, curls, scalars = as_moments(highest)
     xi, eta = vectors.swapaxes(0, 1)
     masses = xi @ xi.T, xi @ eta.T + eta @ xi.T, eta @ eta.T
     spread, zero = arrangement(highest, order).spread, np.zeros_like(masses[0])
+    of_phi = scalars @ scalars.T
     return np.array(
-        [spread(matrix, zero, zero) for matrix in (curls @ curls.T, *masses)]
-        + [spread(zero, matrix, zero) for matrix in masses]
-        + [spread(zero, zero, scalars @ scalars.T)]
+        [spread(matrix, zero, 0 * of_phi) for matrix in (curls @ curls.T, *masses)]
+        + [spread(zero, matrix, 0 * of_phi) for matrix in masses]
+        + [spread(zero, zero, of_phi)]
     )
+
+
+def _turned(frame: Floats, vectors: Floats) -> Floats:
+    """Sampled vectors, times a 2 × 2 matrix for each element or for each of its points."""
+    if frame.shape[-1] == 1:
+        return np.asarray(frame[..., 0] @ vectors)
+    return np.asarray(np.einsum("eabq,...ebq->...eaq", frame, vectors))
 
 
 def _flat(table: Floats) -> Floats:

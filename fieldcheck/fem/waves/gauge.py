@@ -7,28 +7,59 @@ the nodes' hat functions, whose curl is exactly zero.
 """
 
 from functools import cached_property
+from itertools import accumulate
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.csgraph import minimum_spanning_tree
 
-from fieldcheck.arrays import Indices, Mask, groups
-from fieldcheck.fem.element import SIDES
+from fieldcheck.arrays import Indices, Mask
+from fieldcheck.fem.dissection import Front, Patch, dissect, fronts
 from fieldcheck.fem.space import Space
+
+# Tuned.
+_FRONT_SIZE = 200  # unknowns
+_ONE_FRONT = 280  # unknowns that are not worth dissecting
+
+
+class Skeleton(NamedTuple):
+    """What `Gauge.numbers` gives for one order, and the plan for eliminating those unknowns."""
+
+    numbers: Indices
+    size: int
+    potentials: int
+    fronts: list[Front]
 
 
 class Gauge:
-    """The unknowns of a space when some of its sides are electric walls and the rest magnetic."""
+    """The unknowns of a space when some of its sides are electric walls and the rest magnetic.
+
+    The tree takes the walls and then the shortest sides, so that each short one left over closes
+    a small loop, and no large flux has to be passed through a tiny element.
+    """
 
     def __init__(self, space: Space, electric: Mask) -> None:
         self._space = space
-        self._ends = space.topology.facets
-        self._sides = space.topology.t2f.T
-        self._walled = np.zeros(self._ends.shape[1], bool)
-        self._walled[space.facets(electric)] = True
-        self._on_wall = space.mesh.touching(electric)
-        self._lengths = np.zeros(len(self._walled))
-        self._lengths[self._sides] = abs(np.diff(space.corners[:, SIDES])[..., 0])
+        self._skeletons: dict[int, Skeleton] = {}
+        ends, self._sides = space.topology.facets, space.topology.t2f.T
+        self._open = np.ones(ends.shape[1], bool)
+        self._open[space.facets(electric)] = False
+        self._off_wall = ~space.mesh.touching(electric)
+        lengths = np.empty(len(self._open))
+        lengths[self._sides] = abs(space.corners - space.corners[:, [1, 2, 0]])
+
+        forest, self._cotree = _Forest(len(self._off_wall)), self._open.copy()
+        forest.join(ends[:, ~self._open])
+        # Each piece of electric wall has one potential, which is that of one of its nodes.
+        self._piece = np.array([forest.root(node) for node in range(len(self._off_wall))])
+        shortest_first = lengths.argsort(kind="stable")
+        self._cotree[shortest_first[forest.join(ends[:, shortest_first])]] = False
+
+        # In each region one potential is zero: that of the longest side, where rounding would
+        # show most.
+        best_last = ends[0, np.lexsort((lengths, ~self._open))].tolist()
+        zeros = {forest.root(node): node for node in best_last}
+        self._floats = self._piece == np.arange(len(self._piece))
+        self._floats[self._piece[list(zeros.values())]] = False
 
     def numbers(self, order: int) -> tuple[Indices, int, int]:
         """Each element's rim unknowns, their count, and how many of them belong to φ.
@@ -36,50 +67,48 @@ class Gauge:
         The number one past the end stands for zero.
         """
         corners = self._space.topology.t.T
-        higher = (self._sides[..., None] * (order - 1) + np.arange(order - 1)).reshape(
-            len(corners), -1
-        )
-        open_higher = np.repeat(~self._walled, order - 1)
-        piece, floats = self._pieces
-        kinds = [
-            (floats, piece[corners]),
-            (open_higher, higher),
-            (self._cotree, self._sides),
-            (~self._on_wall, corners),
-            (open_higher, higher),
-        ]
-        free = np.concatenate([mask for mask, _ in kinds])
-        starts = np.cumsum([0] + [len(mask) for mask, _ in kinds])
-        local = np.hstack([start + at for start, (_, at) in zip(starts, kinds, strict=False)])
-        size = int(free.sum())
-        return np.where(free, np.cumsum(free) - 1, size)[local], size, int(free[starts[3] :].sum())
+        higher = self._sides[..., None] * (order - 1) + np.arange(order - 1)
+        higher, open_higher = higher.reshape(len(corners), -1), self._open.repeat(order - 1)
+        masks = [self._floats, open_higher, self._cotree, self._off_wall, open_higher]
+        places = [self._piece[corners], higher, self._sides, corners, higher]
+        starts = list(accumulate(map(len, masks[:-1]), initial=0))
+        local = np.concatenate([start + at for start, at in zip(starts, places, strict=True)], 1)
+        free = np.concatenate(masks)
+        so_far = free.cumsum()
+        size = int(so_far[-1])
+        return np.where(free, so_far - 1, size)[local], size, size - int(so_far[starts[3] - 1])
+
+    def skeleton(self, order: int) -> Skeleton:
+        """Made once for each order."""
+        if order not in self._skeletons:
+            numbers, size, potentials = self.numbers(order)
+            whole = [Patch(list(range(len(numbers))), [])]
+            plan = fronts(numbers, whole if size <= _ONE_FRONT else self._patches)
+            self._skeletons[order] = Skeleton(numbers, size, potentials, plan)
+        return self._skeletons[order]
 
     @cached_property
-    def _pieces(self) -> tuple[Indices, Mask]:
-        """The node whose potential each one takes, and which of those potentials are unknown.
+    def _patches(self) -> list[Patch]:
+        return dissect(self._space, _FRONT_SIZE // (2 * self._space.order))
 
-        Each piece of electric wall has one potential. In each region one is zero: that of the
-        longest side, where rounding would show most.
-        """
-        count = len(self._on_wall)
-        piece = groups(count, *self._ends[:, self._walled])
-        best_first = self._ends[0, np.lexsort((-self._lengths, ~self._walled))]
-        _, first = np.unique(groups(count, *self._ends)[best_first], return_index=True)
-        floats = piece == np.arange(count)
-        floats[piece[best_first[first]]] = False
-        return piece, floats
 
-    @cached_property
-    def _cotree(self) -> Mask:
-        """The sides that keep their Whitney function.
+class _Forest:
+    """Kruskal's trees over some nodes."""
 
-        The tree takes the shortest sides, so that each short one left over closes a small loop,
-        and no large flux has to be passed through a tiny element.
-        """
-        by_rank = np.lexsort((self._lengths, ~self._walled))
-        weights = np.arange(1.0, len(by_rank) + 1)
-        ends, count = self._ends[:, by_rank].astype(np.int32), len(self._on_wall)
-        tree = minimum_spanning_tree(scipy.sparse.csr_array((weights, ends), (count, count)))
-        kept = ~self._walled
-        kept[by_rank[tree.data.astype(int) - 1]] = False
-        return np.asarray(kept)
+    def __init__(self, count: int) -> None:
+        self._parent = list(range(count))
+
+    def root(self, node: int) -> int:
+        parent = self._parent
+        while (above := parent[node]) != node:
+            parent[node], node = parent[above], above
+        return node
+
+    def join(self, ends: Indices) -> list[int]:
+        """Take each side in turn unless it would close a loop; return those taken."""
+        taken = []
+        for side, (first, last) in enumerate(ends.T.tolist()):
+            if (one := self.root(first)) != (other := self.root(last)):
+                self._parent[one] = other
+                taken.append(side)
+        return taken

@@ -4,7 +4,7 @@ It depends on the path, so the path must be a feature of the section: the shorte
 from metal to metal that runs along a mirror or an interface.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,8 @@ from fieldcheck.fem.space import Space
 from fieldcheck.fem.waves.element import scalar_count
 from fieldcheck.geometry.curves import Straight
 from fieldcheck.geometry.layout import FINEST, Layout, Wall
+
+_ENDS = np.transpose(SIDES)
 
 
 @dataclass(frozen=True)
@@ -30,18 +32,21 @@ class Path:
         """From metal to metal."""
         return abs(self.end - self.start) * (1 + self.halved)
 
-    def voltage(self, space: Space, electric: Floats) -> complex:
-        """The line integral of a field, from the coefficients of its vector functions."""
-        ends = (space.corners[:, SIDES] - self.start) / (self.end - self.start)
-        step, middle = np.diff(ends)[..., 0], ends.mean(axis=-1)
-        along = (abs(ends.imag) < np.minimum(FINEST, abs(step[..., None]) / 20)).all(axis=-1)
-        along &= (middle.real > 0) & (middle.real < 1)
-        sides = space.topology.t2f.T
-        sense = along * np.sign(step.real) / np.bincount(sides.ravel())[sides]
-        # Along a side, only the corners' gradients and its Whitney function have a mean.
-        whitney = electric[:, scalar_count(space.order) :][:, :3]
-        rises = np.diff(electric[:, SIDES])[..., 0] + whitney
-        return complex((sense * rises).sum() * (1 + self.halved))
+
+def voltages(paths: Sequence[Path], space: Space, electric: Floats) -> Floats:
+    """The line integrals of some fields, from the coefficients of their vector functions."""
+    start, end, halved = np.array([(p.start, p.end, p.halved) for p in paths]).T[..., None, None]
+    corners = (space.corners - start) / (end - start)
+    tails, heads = (corners.take(ends, axis=-1) for ends in _ENDS)
+    step, middle = heads - tails, (heads + tails).real / 2
+    along = np.maximum(abs(heads.imag), abs(tails.imag)) < np.minimum(FINEST, abs(step) / 20)
+    along &= abs(middle - 0.5) < 0.5
+    sides = space.topology.t2f.T
+    weights = along * np.sign(step.real) * (1 + halved.real) / np.bincount(sides.ravel())[sides]
+    # Along a side, only the corners' gradients and its Whitney function have a mean.
+    whitney = electric[..., scalar_count(space.order) :][..., :3]
+    rises = electric.take(_ENDS[1], axis=-1) - electric.take(_ENDS[0], axis=-1) + whitney
+    return np.asarray(rises.reshape(len(rises), -1) @ weights.reshape(len(paths), -1).T)
 
 
 def shortest_paths(layout: Layout, electric: Collection[Wall]) -> list[Path]:

@@ -1,14 +1,17 @@
 """The eigenproblem for n² at one frequency, and its shifted inverse."""
 
+import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-import scipy.sparse
 
 from fieldcheck.arrays import Floats
-from fieldcheck.fem.spectrum import factorised
 from fieldcheck.fem.waves.forms import Forms, arrangement
+from fieldcheck.fem.waves.frontal import Factors, negatives
 from fieldcheck.fem.waves.gauge import Gauge
+
+_STAGE_SIZE = 26  # unknowns inverted at once, since products are far quicker than inverses; tuned
 
 
 @dataclass(frozen=True)
@@ -28,32 +31,39 @@ class Pencil:
         return self.forms.permittivity(self.loss)
 
 
+class _Stage(NamedTuple):
+    """The last unknowns of each element matrix [[D, Bᵀ], [B, A]], as A⁻¹ and A⁻¹B."""
+
+    inverse: Floats
+    response: Floats
+
+
 class Inverse:
     """The form with `shift` for n², factorised with the element interiors eliminated first.
 
-    For a shift above every permittivity the form is positive in h and negative in φ. Such a
-    matrix needs no pivoting, and for any real shift the signs of its pivots count modes.
+    For a shift above every permittivity the form is positive in h and negative in φ. Each mode
+    that the shift passes on its way down makes one more eigenvalue negative, so if the inverse
+    is `counted`, Sylvester's law of inertia gives the number of modes `above` the shift.
     """
 
-    def __init__(self, pencil: Pencil, shift: complex) -> None:
+    def __init__(self, pencil: Pencil, shift: complex, *, counted: bool = False) -> None:
         self.pencil, self.shift = pencil, shift
-        self._unknowns = arrangement(pencil.forms.space.order, pencil.order)
-        rim = self._unknowns.rim
+        self._unknowns = unknowns = arrangement(pencil.forms.space.order, pencil.order)
+        self._skeleton = skeleton = pencil.gauge.skeleton(pencil.order)
         matrices = pencil.forms.matrices(pencil.order, pencil.k, pencil.er, shift)
-        self._inside = matrices[:, rim:, rim:]
-        self._inverse = np.linalg.inv(self._inside)
-        self._response = self._inverse @ matrices[:, rim:, :rim]
-        reduced = matrices[:, :rim, :rim] - matrices[:, :rim, rim:] @ self._response
-
-        self._local, size, self._potentials = pencil.gauge.numbers(pencil.order)
-        flat = self._local.ravel().astype(np.int32)
-        rows, columns = flat.repeat(rim), np.tile(flat.reshape(-1, rim), rim).ravel()
-        free = np.maximum(rows, columns) < size
-        entries = reduced.ravel()[free], (rows[free], columns[free])
-        self._factors = factorised(scipy.sparse.csc_array(entries, (size, size)))
-        ones = np.ones(len(flat)), flat, np.arange(len(flat) + 1)
-        self._gather = scipy.sparse.csc_array(ones, (size + 1, len(flat)))
-        self.size = size + self._inside.shape[0] * self._inside.shape[1]
+        inside = unknowns.in_h[unknowns.rim :]
+        self.size = skeleton.size + len(matrices) * len(inside)
+        self._stages: list[_Stage] = []
+        negative = 0
+        for left in range(math.ceil(len(inside) / _STAGE_SIZE), 0, -1):
+            count = (matrices.shape[1] - unknowns.rim) // left
+            negative += negatives(matrices[:, -count:, -count:]) if counted else 0
+            stage, matrices = _condensed(matrices, count)
+            self._stages.append(stage)
+        self._factors = Factors(skeleton.fronts, matrices, skeleton.size, counted=counted)
+        if counted:
+            potentials = skeleton.potentials + len(matrices) * int((inside == 0).sum())
+            self.above = negative + self._factors.negatives - potentials
 
     def __call__(self, samples: Floats) -> Floats:
         """The fields that some sampled h drive. A mode's h drives the mode over (shift − n²).
@@ -62,22 +72,32 @@ class Inverse:
         it takes no notice of the fields h = ∇φ, which would all be modes with n = 0.
         """
         forms, unknowns = self.pencil.forms, self._unknowns
-        load = forms.load(samples)[..., unknowns.function] * unknowns.in_e
-        load = load.transpose(1, 2, 0)
-        inside = load[:, unknowns.rim :]
-        on_rim = load[:, : unknowns.rim] - self._response.swapaxes(1, 2) @ inside
-        values = self._gather @ on_rim.reshape(-1, len(samples))
-        values[:-1], values[-1] = self._factors.solve(values[:-1]), 0
-        on_rim = values[self._local]
-        inside = self._inverse @ inside - self._response @ on_rim
-        fields = np.zeros((*samples.shape[:2], forms.width), inside.dtype)
-        fields[..., unknowns.columns] = np.concatenate([on_rim, inside], axis=1).transpose(2, 0, 1)
+        load = forms.load(samples).take(unknowns.function, axis=-1) * unknowns.in_e
+        values = load.swapaxes(0, 1).astype(np.result_type(load, self.shift), copy=False)
+        for _, response in self._stages:
+            size, rest = response.shape[1:]
+            values[..., :rest] -= values[..., rest : rest + size] @ response
+        values[..., : unknowns.rim] = self._on_skeleton(values[..., : unknowns.rim])
+        for inverse, response in reversed(self._stages):
+            size, rest = response.shape[1:]
+            own = values[..., rest : rest + size]
+            own[:] = own @ inverse.mT - values[..., :rest] @ response.mT
+        fields = np.zeros((*samples.shape[:2], forms.width), values.dtype)
+        fields[..., unknowns.columns] = values.swapaxes(0, 1)
         return fields
 
-    def count(self) -> int:
-        """How many modes have n² above the shift, by Sylvester's law of inertia."""
-        scale = abs(np.diagonal(self._inside, axis1=1, axis2=2)) ** -0.5
-        signs = np.linalg.eigvalsh(self._inside * scale[:, None] * scale[..., None])
-        negative = (signs < 0).sum() + (self._factors.U.diagonal() < 0).sum()
-        inner = len(signs) * (self._unknowns.in_h[self._unknowns.rim :] == 0).sum()
-        return int(negative - inner - self._potentials)
+    def _on_skeleton(self, loads: Floats) -> Floats:
+        """The rim values that some rim loads drive, both by element, field and unknown."""
+        numbers = self._skeleton.numbers
+        values = np.zeros((loads.shape[1], self._skeleton.size + 1), loads.dtype)
+        for n, row in enumerate(values):
+            np.add.at(row, numbers.ravel(), loads[:, n].ravel())
+        return self._factors.solve(values).take(numbers, axis=1).swapaxes(0, 1)
+
+
+def _condensed(matrices: Floats, count: int) -> tuple[_Stage, Floats]:
+    """Eliminate the last `count` unknowns of each matrix, and return what is left as well."""
+    inverse, coupling = np.linalg.inv(matrices[:, -count:, -count:]), matrices[:, -count:, :-count]
+    response = inverse @ coupling
+    rest = coupling.mT @ response
+    return _Stage(inverse, response), np.subtract(matrices[:, :-count, :-count], rest, out=rest)

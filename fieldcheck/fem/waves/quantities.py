@@ -1,11 +1,14 @@
 """What is reported of a mode, each by a formula whose error is of second order in the field's."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
+from fieldcheck.arrays import Floats
 from fieldcheck.constants import ETA0
-from fieldcheck.fem.waves.search import Mode
+from fieldcheck.fem.waves.arnoldi import Mode
+from fieldcheck.fem.waves.paths import voltages
 from fieldcheck.fem.waves.symmetry import Symmetry
 
 UNITS = {
@@ -28,23 +31,27 @@ class Reading:
     power: float
 
 
-def read(mode: Mode, symmetry: Symmetry, *, impedances: bool) -> Reading:
-    """Measure a mode. Below cutoff it has no quantities."""
-    pencil = mode.inverse.pencil
-    terms = pencil.forms.energies(mode.field, pencil.k, pencil.er)
-    curl, electric, magnetic, axial = (term.sum() for term in terms)
+def read(modes: Sequence[Mode], symmetry: Symmetry, *, impedances: bool) -> list[Reading]:
+    """Measure a mode at several orders. Below cutoff it has no quantities."""
+    pencil, fields = modes[0].inverse.pencil, np.array([mode.field for mode in modes])
+    terms = np.array(pencil.forms.energies(fields, pencil.k, pencil.er)).sum(axis=-1)
+    scaled = _impedances(modes, fields, symmetry) if impedances else [{}] * len(modes)
+    return list(map(_reading, modes, terms.T, scaled))
+
+
+def _reading(mode: Mode, terms: Floats, impedances: dict[str, complex]) -> Reading:
+    curl, electric, magnetic, axial = terms.tolist()
     power = magnetic - axial
     square = (electric - curl) / power
     if square.real <= 0:
         return Reading(square, {}, abs(power))
-    index = np.sqrt(square)
+    index = square**0.5
     # The form is stationary, so n follows k as if the field stood still.
     group = index + (curl + square * axial) / (index * power)
     values = {"effective_index": index.real, "group_index": group.real}
-    if pencil.loss:
+    if mode.inverse.pencil.loss:
         values["dielectric_attenuation"] = _decay(mode, square)
-    if impedances:
-        values |= _impedances(mode, index, symmetry)
+    values |= {name: (scaled / index).real for name, scaled in impedances.items()}
     return Reading(square, values, abs(power))
 
 
@@ -57,20 +64,26 @@ def _decay(mode: Mode, square: complex) -> float:
     return float(-pencil.k * imaginary / (2 * np.sqrt(square).real))
 
 
-def _impedances(mode: Mode, index: complex, symmetry: Symmetry) -> dict[str, float]:
-    """2P/|I|² and |V|²/2P*, with the power shared among the signal conductors."""
-    forms, layout = mode.inverse.pencil.forms, symmetry.layout
+def _impedances(
+    modes: Sequence[Mode], fields: Floats, symmetry: Symmetry
+) -> list[dict[str, complex]]:
+    """n times 2P/|I|² and |V|²/2P*, with the power shared among the signal conductors."""
+    forms, layout = modes[0].inverse.pencil.forms, symmetry.layout
     parts = 2 ** len(layout.mirrors) / max(len(layout.signals), 1)
-    flow = parts * np.vdot(mode.shape, forms.electric(mode.field))
-    least = _NEGLIGIBLE**2 * abs(flow)
-    found = {}
-    if layout.signals and (current := abs(parts * _current(mode)) ** 2) > least:
-        found["power_current_impedance"] = (ETA0 * flow / (index * current)).real
-    field = forms.transverse(mode.field)
-    voltages = [abs(path.voltage(forms.space, field)) ** 2 for path in symmetry.paths]
-    if (voltage := max(voltages, default=0.0)) > least:
-        found["power_voltage_impedance"] = (ETA0 * voltage / (index * np.conj(flow))).real
-    return found
+    volts = np.zeros(len(modes))
+    if symmetry.paths:
+        volts = abs(voltages(symmetry.paths, forms.space, forms.transverse(fields))).max(axis=1)
+    every = []
+    for mode, electric, voltage in zip(modes, forms.electric(fields), volts.tolist(), strict=True):
+        flow = parts * complex(np.vdot(mode.shape, electric))
+        least = _NEGLIGIBLE * abs(flow) ** 0.5
+        found = {}
+        if layout.signals and (current := abs(parts * _current(mode))) > least:
+            found["power_current_impedance"] = ETA0 * flow / current**2
+        if voltage > least:
+            found["power_voltage_impedance"] = ETA0 * voltage**2 / flow.conjugate()
+        every.append(found)
+    return every
 
 
 def _current(mode: Mode) -> complex:

@@ -1,18 +1,18 @@
-"""Finding the highest modes of a pencil, and following known ones into another.
+"""Finding the highest modes of a pencil, and following known ones into another."""
 
-Both use block Arnoldi on the shifted inverse. A single-vector method such as ARPACK's can miss
-one of a degenerate pair, and cannot start from the modes already known.
-"""
-
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+import math
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
 
-from fieldcheck.arrays import Floats, Indices, Mask
+from fieldcheck.arrays import Floats
 from fieldcheck.errors import MeshError
+from fieldcheck.fem.waves.arnoldi import Mode, Ritz, arnoldi
 from fieldcheck.fem.waves.pencil import Inverse, Pencil
+
+FINEST_ACCURACY = 1e-13
+"""The least relative residual that is worth iterating for."""
 
 # Tuned. They affect the cost of a search, never its result.
 _STEPS = 24  # with one shift, before a nearer one is taken
@@ -25,58 +25,6 @@ _OFFSET = 0.005  # of a shift from the modes that it follows, over their height 
 
 _NUDGE = 1e-6  # the least relative step in k of a difference quotient
 _CALM = 2.0  # a rate of change with ln k so low that an upper limit will do for it
-
-
-@dataclass(frozen=True)
-class Mode:
-    """An eigenpair: n², the field, its h sampled with unit norm, and the inverse that gave it."""
-
-    square: complex
-    field: Floats
-    shape: Floats
-    inverse: Inverse
-    residual: float
-    """What the iteration has left of the eigenvalue equation, in units of n²."""
-    clearance: float
-    """About how far off in n² the nearest other mode is, if a search from noise found this one."""
-
-
-@dataclass(frozen=True)
-class _Ritz:
-    """Estimates of 1/(shift − n²), and their vectors as columns of weights."""
-
-    inverse: Inverse
-    values: Floats
-    residuals: Floats
-    weights: Floats
-    images: Floats
-
-    def within(self, accuracy: float) -> Mask:
-        """Which pairs have a relative residual this small."""
-        return np.asarray(self.residuals <= accuracy * abs(self.values))
-
-    def estimate(self, which: int) -> float:
-        """The n² of a pair, if it is below the shift."""
-        value = self.values[which].real
-        return float(self.inverse.shift.real - 1 / value) if value > 0 else -np.inf
-
-    def modes(self, which: Indices) -> list[Mode]:
-        """Some of the pairs, the highest first."""
-        squares: Floats = self.inverse.shift - 1 / self.values[which]
-        weights = self.weights[:, which]
-        if np.isrealobj(self.images):
-            # Rounding may split a degenerate pair into conjugates. This takes a real basis of it.
-            squares, weights = squares.real, weights.real + weights.imag
-        fields = np.tensordot(weights.T, self.images, 1)
-        shapes = self.inverse.pencil.forms.magnetic(fields)
-        left = self.residuals[which] / abs(self.values[which]) ** 2
-        others = self.inverse.shift - 1 / np.where(self.values == 0, 1e-100, self.values)
-        clear = np.sort(abs(squares[:, None] - others))[:, 1]
-        return [
-            Mode(squares[i], fields[i] / norm, shapes[i] / norm, self.inverse, left[i], clear[i])
-            for i in np.argsort(-squares.real)
-            for norm in [np.linalg.norm(shapes[i])]
-        ]
 
 
 def highest(
@@ -93,17 +41,17 @@ def highest(
     for _ in range(_SHIFTS):
         wanted = count - len(found)
         noise = inverse(random.uniform(-1, 1, (wanted, *pencil.forms.sample_shape)))
-        for step, ritz in enumerate(_arnoldi(inverse, pencil.forms.magnetic(noise), skipped=3)):
+        for step, ritz in enumerate(arnoldi(inverse, pencil.forms.magnetic(noise), skipped=3)):
             settled, pending = _leading(ritz, wanted, floor, accuracy)
             if pending is None:
                 return found + ritz.modes(settled)
-            if step == _STEPS or (step > 4 and not ritz.within(_SLOW**step)[pending]):
+            if step == _STEPS or (step > 4 and not ritz.within(pending, _SLOW**step)):
                 break
         found += ritz.modes(settled)
         assert pending is not None
         square = max(floor, ritz.estimate(pending))
-        inverse, above = _nearer(inverse, square, len(found))
-        del found[above:]
+        inverse = _nearer(inverse, square, len(found))
+        del found[inverse.above :]
     raise MeshError("the search for modes did not converge")
 
 
@@ -112,10 +60,12 @@ def _above_all(pencil: Pencil, hope: float | None) -> Inverse:
     corners, top = pencil.forms.space.corners, pencil.er.max()
     # In a guide many wavelengths wide the modes crowd together just below the top.
     spacing = (pencil.k * abs(corners - corners[0, 0]).max()) ** -2
-    safe = top + np.clip(spacing, 1e-5 * top, 0.01 * top)
-    if hope is not None and hope < safe and not (inverse := Inverse(pencil, hope)).count():
-        return inverse
-    return Inverse(pencil, safe)
+    safe = top + min(max(spacing, 1e-5 * top), 0.01 * top)
+    if hope is not None and hope < safe:
+        inverse = Inverse(pencil, hope, counted=True)
+        if not inverse.above:
+            return inverse
+    return Inverse(pencil, float(safe))
 
 
 def followed(pencil: Pencil, modes: list[Mode], floor: float, accuracy: float) -> list[Mode]:
@@ -172,90 +122,50 @@ def _follow(pencil: Pencil, modes: list[Mode], offset: float, accuracy: float) -
         terms = pencil.forms.energies(modes[0].field, pencil.k, pencil.forms.er)
         absorbed = pencil.forms.tan_delta @ (terms.electric + modes[0].square * terms.axial)
         shift -= 1j * change * absorbed / (terms.magnetic - terms.axial).sum()
+    if pencil.loss:
+        accuracy = max(accuracy * min(map(_in_lossy_media, modes)), FINEST_ACCURACY)
     count = len(modes)
     start = np.array([mode.shape for mode in modes])
-    for ritz in islice(_arnoldi(Inverse(pencil, shift), start, skipped=1), 3 * _STEPS):
-        alike = np.argsort(-np.linalg.norm(ritz.weights[:count], axis=0))[:count]
-        if ritz.within(accuracy)[alike].all():
+    for ritz in islice(arnoldi(Inverse(pencil, shift), start, skipped=1), 3 * _STEPS):
+        alike = (-np.hypot.reduce(abs(ritz.weights[:count]))).argsort()[:count].tolist()
+        if all(ritz.within(n, accuracy) for n in alike):
             break
     return ritz.modes(alike)
 
 
-def _leading(ritz: _Ritz, wanted: int, floor: float, accuracy: float) -> tuple[Indices, int | None]:
+def _in_lossy_media(mode: Mode) -> float:
+    """How strong a mode is where it is absorbed. An iteration must leave far less than that."""
+    tan_delta = mode.inverse.pencil.forms.tan_delta
+    return math.sqrt((abs(mode.shape) ** 2).sum(axis=(1, 2)) @ tan_delta / tan_delta.max())
+
+
+def _leading(
+    ritz: Ritz, wanted: int, floor: float, accuracy: float
+) -> tuple[list[int], int | None]:
     """The highest Ritz pairs that have converged, and the next one if it is still needed."""
     least = 1 / (ritz.inverse.shift.real - floor)
     settled: list[int] = []
-    for i in np.argsort(-ritz.values.real):
+    for i in sorted(range(len(ritz.values)), key=lambda n: -ritz.values[n].real):
         value, residual = ritz.values[i], ritz.residuals[i]
         clearly_below = min(0.01 * (least - value.real), 0.1 * abs(value) + 1e-9 * least)
         if len(settled) == wanted or residual < clearly_below:
             break
-        if residual > accuracy * abs(value):
-            return np.array(settled, int), i
+        # Near cutoff n² is small against its distance from the shift.
+        smallness = min(abs(ritz.inverse.shift * value - 1), 1)
+        if not ritz.within(i, max(accuracy * smallness, FINEST_ACCURACY)):
+            return settled, i
         if value.real < least:
             break
         # A lossless guide can have pairs with complex n², which carry no power.
         if abs(value.imag) < 1e-6 * abs(value):
             settled.append(i)
-    return np.array(settled, int), None
+    return settled, None
 
 
-def _nearer(inverse: Inverse, square: float, found: int) -> tuple[Inverse, int]:
-    """A shift closer to `square` that passes no mode not yet found; and the modes above it."""
-    for share in _CLOSER, 0.3, 0.7, 0.9:
-        moved = Inverse(inverse.pencil, square + share * (inverse.shift - square))
-        if (above := moved.count()) <= found:
-            return moved, above
-    return inverse, inverse.count()
-
-
-def _arnoldi(inverse: Inverse, start: Floats, skipped: int) -> Iterator[_Ritz]:
-    """The Ritz pairs after each step but the first few. Samples of h make the product L²."""
-    count, forms = len(start), inverse.pencil.forms
-    kind = np.result_type(inverse.shift, start)
-    basis = np.empty((8 * count, start[0].size), kind)
-    images = np.empty((0, len(start[0]), forms.width), kind)
-    _extend(basis, 0, start)
-    hessenberg = np.zeros((count, 0), kind)
-    while True:
-        size = len(hessenberg)
-        if size + count > len(basis):
-            basis = np.concatenate([basis, np.empty_like(basis)])
-        fields = inverse(basis[size - count : size].reshape(start.shape))
-        images = np.concatenate([images, fields])
-        earlier, hessenberg = hessenberg, np.zeros((size + count, size), kind)
-        hessenberg[:size, : size - count] = earlier
-        hessenberg[:, size - count :] = _extend(basis, size, forms.magnetic(fields))
-        if size > skipped * count:
-            values, weights = np.linalg.eig(hessenberg[:size])
-            residuals = np.linalg.norm(hessenberg[size:] @ weights, axis=0)
-            yield _Ritz(inverse, values, residuals, weights, images)
-
-
-def _extend(basis: Floats, size: int, vectors: Floats) -> Floats:
-    """Make `vectors` orthonormal rows after the first `size`; return their coefficients.
-
-    This is block Gram–Schmidt, done twice. It reads the old rows once for all the vectors.
-    """
-    old, new = basis[:size], basis[size : size + len(vectors)]
-    new[:] = vectors.reshape(new.shape)
-    across, within = np.zeros((size, len(new))), np.eye(len(new))
-    for _ in range(2):
-        along = (new.conj() @ old.T).conj()
-        new -= along @ old
-        across, within = across + along.T @ within, _orthonormalise(new) @ within
-    return np.vstack([across, within])
-
-
-def _orthonormalise(rows: Floats) -> Floats:
-    """In place. Column j of the result holds what row j was, in the rows that it has become."""
-    triangle = np.zeros((len(rows), len(rows)), rows.dtype)
-    for n in range(len(rows)):
-        row = rows[n]
-        for _ in range(2 if n else 0):
-            along = (rows[:n] @ row.conj()).conj()
-            row -= along @ rows[:n]
-            triangle[:n, n] += along
-        triangle[n, n] = np.linalg.norm(row)
-        row /= triangle[n, n] or 1
-    return triangle
+def _nearer(inverse: Inverse, square: float, found: int) -> Inverse:
+    """Counted, at a shift closer to `square` that passes no mode but those `found`."""
+    for share in _CLOSER, 0.3, 0.7, 0.9, 1:
+        moved = Inverse(inverse.pencil, square + share * (inverse.shift - square), counted=True)
+        if moved.above <= found:
+            break
+    return moved

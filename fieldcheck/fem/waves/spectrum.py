@@ -1,7 +1,7 @@
 """The modes of every symmetry class, on one mesh at one frequency."""
 
 import math
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import groupby
@@ -9,14 +9,16 @@ from typing import NamedTuple
 
 from fieldcheck.fem.space import Space
 from fieldcheck.fem.waves import search
+from fieldcheck.fem.waves.arnoldi import Mode
 from fieldcheck.fem.waves.domain import STEP, Domain
-from fieldcheck.fem.waves.estimate import Estimate, estimate
+from fieldcheck.fem.waves.estimate import Estimate, History, estimate
 from fieldcheck.fem.waves.forms import Forms
 from fieldcheck.fem.waves.gauge import Gauge
 from fieldcheck.fem.waves.pencil import Inverse, Pencil
-from fieldcheck.fem.waves.search import Mode
 from fieldcheck.fem.waves.symmetry import Symmetry
 
+_VOUCHED = 1e-3  # a looser tol accepts a lower order so poor that a search there could miss a mode
+_ITERATION = 1e-3  # an iteration's relative residual, as a share of tol
 _DECAY_LENGTHS = 4.0  # no mode is hidden by a wall this far away, and none has its energy there
 _BELOW_CUTOFF = 0.01  # of the permittivity: modes with n² this far below 0 are still checked
 
@@ -38,7 +40,7 @@ class Discretisation:
 
 
 class Spectrum:
-    """Modes are found at the lower order without loss, and then followed to the full problem."""
+    """Modes are found at one order without loss, then followed to the loss and to the other."""
 
     def __init__(
         self, grid: Discretisation, k: float, tol: float, like: "Spectrum | None" = None
@@ -47,7 +49,9 @@ class Spectrum:
         continua = {symmetry: symmetry.continuum(k, tol) for symmetry in grid.gauges}
         self.thresholds = {symmetry: threshold for symmetry, (threshold, _) in continua.items()}
         self.margins = {symmetry: margin for symmetry, (_, margin) in continua.items()}
-        self._accuracy = min(max(1e-3 * tol, 1e-13), 1e-6)
+        self._accuracy = max(_ITERATION * tol, search.FINEST_ACCURACY)
+        orders = grid.domain.order - STEP, grid.domain.order
+        self._orders = orders if tol <= _VOUCHED else orders[::-1]
         self._found: dict[Symmetry, list[Mode]] = {}
         self._exhausted: set[Symmetry] = set()
         self._guesses = {s: m[0].square.real for s, m in like._found.items() if m} if like else {}
@@ -80,31 +84,33 @@ class Spectrum:
         """The modes of a class with n² above some value. Counting them spares most searches."""
         found = self._found.get(symmetry, [])
         if symmetry not in self._exhausted and not (found and found[-1].square.real <= square):
-            count = Inverse(self._pencil(symmetry), max(square, self.floor(symmetry))).count()
+            shift = max(square, self.floor(symmetry))
+            count = Inverse(self._pencil(symmetry), shift, counted=True).above
             found = self.modes(symmetry, count) if count > len(found) else found
         return [mode for mode in found if mode.square.real > square]
 
     def estimates(self, places: Collection[Place]) -> dict[Place, Estimate]:
         """Solve for some of the modes found, in full."""
-        forms, found = self.grid.forms, {}
+        found: dict[Place, Estimate] = {}
         ordered = sorted(places, key=lambda place: (place.symmetry.signs, place.rank))
         for symmetry, group in groupby(ordered, key=lambda place: place.symmetry):
             chosen = list(group)
-            floor = self.floor(symmetry)
-            coarse = [self._found[symmetry][place.rank] for place in chosen]
-            if forms.tan_delta.any():
-                coarse = search.with_loss(coarse, floor, self._accuracy)
-            pencil = replace(coarse[0].inverse.pencil, order=forms.space.order)
-            fine = search.followed(pencil, coarse, floor, self._accuracy)
-            drifts = search.drifts(coarse, floor, self._accuracy)
-            for place, mode, rough, drift in zip(chosen, fine, coarse, drifts, strict=True):
+            for place, history in zip(chosen, self._histories(symmetry, chosen), strict=True):
                 impedances = place.rank == 0 and symmetry.has_impedance
-                found[place] = estimate(mode, rough, drift, symmetry, impedances=impedances)
+                found[place] = estimate(history, symmetry, impedances=impedances)
         return found
 
+    def _histories(self, symmetry: Symmetry, places: list[Place]) -> Iterator[History]:
+        floor, accuracy = self.floor(symmetry), self._accuracy
+        first = found = [self._found[symmetry][place.rank] for place in places]
+        if self.grid.forms.tan_delta.any():
+            first = search.with_loss(found, floor, accuracy)
+        pencil = replace(first[0].inverse.pencil, order=self._orders[1])
+        second = search.followed(pencil, first, floor, accuracy)
+        return map(History, found, first, second, search.drifts(first, floor, accuracy))
+
     def _pencil(self, symmetry: Symmetry) -> Pencil:
-        forms = self.grid.forms
-        return Pencil(forms, self.grid.gauges[symmetry], forms.space.order - STEP, self.k)
+        return Pencil(self.grid.forms, self.grid.gauges[symmetry], self._orders[0], self.k)
 
     def _search(self, symmetry: Symmetry, count: int) -> list[Mode]:
         pencil, floor = self._pencil(symmetry), self.floor(symmetry)
@@ -118,7 +124,7 @@ class Spectrum:
         if (threshold := self.thresholds[symmetry]) <= 0:
             return highest(count)
         # Box modes crowd below the floor, and a search among them would be slow.
-        available = Inverse(pencil, floor).count()
+        available = Inverse(pencil, floor, counted=True).above
         bound: list[Mode] = []
         wanted = 0
         while len(bound) < count and wanted < available:

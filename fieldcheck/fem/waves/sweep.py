@@ -18,7 +18,7 @@ from fieldcheck.geometry.layout import Layout
 from fieldcheck.geometry.waves import Waves
 from fieldcheck.units import FREQUENCY, written
 
-_LOOSEST = 1e-3  # a mesh for a looser tol could miss a mode
+_LOOSEST = 0.1  # a wider bracket would not show that the two orders have begun to converge
 _PATIENCE = 4  # tries in a row without progress
 _MOST_TRIES = 20
 _MOST_WAVELENGTHS = 1e6  # across the section; beyond it the modes' indices crowd into rounding

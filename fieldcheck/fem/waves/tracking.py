@@ -60,7 +60,7 @@ def carried(numbered: Mapping[int, Place], before: Spectrum, now: Spectrum) -> d
 
 def standings(spectrum: Spectrum, shown: Mapping[int, tuple[Place, Estimate]]) -> dict[int, int]:
     """The place of each numbered mode among all, from 1. Modes that tie keep their order."""
-    # The modes without a number are known only at the lower order, and without loss.
+    # The modes without a number are known only at one order, and without loss.
     levels = {
         number: spectrum.modes(place.symmetry, place.rank + 1)[-1].square.real + estimate.spread
         for number, (place, estimate) in shown.items()
