@@ -17,7 +17,7 @@ def __getattr__(name: str) -> object:
     if name == "__all__" or not (is_module or name.startswith("_")):
         public = import_module("fieldcheck._public")
         if name in ("__all__", *public.__all__):
-            return getattr(public, name)
+            return globals().setdefault(name, getattr(public, name))
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -99,7 +99,11 @@ class Space:
         points = np.zeros(len(mesh.exponents), complex)
         points[mesh.nodes] = mesh.corners
         self.topology = _Topology(xy(points).T.copy(), mesh.nodes.T.copy(), validate=False)
-        self.dofs = skfem.Dofs(self.topology, self.element)
+
+    @cached_property
+    def dofs(self) -> skfem.Dofs:
+        """Their numbers."""
+        return skfem.Dofs(self.topology, self.element)
 
     @cached_property
     def skeleton(self) -> Indices:

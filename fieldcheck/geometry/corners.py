@@ -82,6 +82,9 @@ def _wedge(sectors: list[tuple[float, float]], ends: list[tuple[bool, bool]]) ->
         step = math.pi / (sectors[0][0] or math.ulp(1))
         firsts = {1 if start == end else 0.5 for start, end in ends}
         return min(_first_fractional((first + n) * step for n in range(7)) for first in firsts)
+    square = len(sectors) == 2 and all(math.isclose(angle, math.pi / 2) for angle, _ in sectors)
+    if square and all(start == end for start, end in ends):
+        return math.inf  # an interface square to a wall, which is the commonest vertex
     matrix = _transfer(sectors)
     return min(_first_root(matrix[int(not end), int(start)]) for start, end in ends)
 

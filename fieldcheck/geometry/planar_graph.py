@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from itertools import chain, pairwise
 
 import numpy as np
-import shapely
 
 from fieldcheck.arrays import Points
+from fieldcheck.geometry.boxes import touching
 from fieldcheck.geometry.curves import Piece, distance, meetings
 from fieldcheck.geometry.layout import merge
 
@@ -65,6 +65,6 @@ def strokes(
 def _neighbours(samples: Points, snap: float) -> list[list[int]]:
     """The pairs of pieces whose boxes touch. No piece passes an extreme of x or y on its way."""
     x, y = samples.real, samples.imag
-    boxes = shapely.box(x.min(1) - snap, y.min(1) - snap, x.max(1) + snap, y.max(1) + snap)
-    pairs = shapely.STRtree(boxes).query(boxes)
+    boxes = np.array([x.min(1) - snap, y.min(1) - snap, x.max(1) + snap, y.max(1) + snap])
+    pairs = np.array(touching(boxes, boxes))
     return list(pairs[:, pairs[0] < pairs[1]].T.tolist())

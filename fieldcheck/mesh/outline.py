@@ -13,6 +13,7 @@ import shapely
 from fieldcheck.arrays import Floats, Indices, Points, ranks, xy
 from fieldcheck.constants import ULP
 from fieldcheck.errors import InputError
+from fieldcheck.geometry.boxes import touching
 from fieldcheck.geometry.curves import Straight
 from fieldcheck.geometry.layout import FINEST, SNAP, Layout
 from fieldcheck.mesh import bends
@@ -141,9 +142,8 @@ def align(outline: Outline) -> Outline:
     """Put a node opposite every node that lies close beside a long chord."""
     while True:
         start, end = outline.points[outline.ends].T
-        middle, reach = (start + end) / 2, outline.lengths / 2
-        boxes = shapely.box(*(xy(middle) - reach[:, None]).T, *(xy(middle) + reach[:, None]).T)
-        chord, node = shapely.STRtree(shapely.points(xy(outline.points))).query(boxes)
+        middle, reach, nodes = xy((start + end) / 2).T, outline.lengths / 2, xy(outline.points).T
+        chord, node = touching(np.vstack([middle - reach, middle + reach]), np.vstack([nodes] * 2))
         place = (outline.points[node] - start[chord]) / (end - start)[chord]
         view = abs(np.angle(place * np.conj(place - 1)))
         view[(outline.ends[chord] == node[:, None]).any(axis=1)] = 0

@@ -101,9 +101,10 @@ def _define(model: Any, outline: Outline, scaled: Points) -> dict[int, int]:
     model.geo.synchronize()
 
     # Thin metal that ends inside a face is on none of its loops.
-    inner = np.array(sorted(loose), int)
-    middles = outline.points[outline.ends[inner]].mean(axis=1)
-    for surface, face in shapes.items() if loose else ():
-        within = inner[shapely.contains_xy(face, middles.real, middles.imag)]
-        model.mesh.embed(1, (within + 1).tolist(), 2, surface)
+    if loose:
+        inner = np.array(sorted(loose))
+        middles = outline.points[outline.ends[inner]].mean(axis=1)
+        for surface, face in shapes.items():
+            within = inner[shapely.contains_xy(face, middles.real, middles.imag)]
+            model.mesh.embed(1, (within + 1).tolist(), 2, surface)
     return media

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, ClassVar, Self, TypeVar
 
+import numpy as np
 import shapely
 from pydantic import Field, model_validator
 
@@ -168,9 +169,10 @@ def _check_names(key: str, names: Iterable[str | None]) -> None:
 def _check_inside(enclosure: Shape, key: str, items: Sequence[tuple[Item, Shape]]) -> None:
     """An item that misses the enclosure would be ignored, and most often has the wrong unit."""
     size = max(map(abs, bounding_box(enclosure.landmarks()).landmarks()))
-    room, margin = _body(enclosure, size)
     for number, (item, shape) in enumerate(items, 1):
-        body, radius = _body(shape, size)
+        if enclosure.contains(np.array(shape.landmarks())).any():
+            continue
+        (room, margin), (body, radius) = _body(enclosure, size), _body(shape, size)
         if body.distance(room) > margin + radius + SNAP * size:
             raise InputError(f"{key} {item.name or number!r} lies outside the enclosure")
 
