@@ -22,13 +22,13 @@ def by_identity(case):
     return found
 
 
-@pytest.mark.parametrize("mirrored", [True, False])
+@pytest.mark.parametrize(("mirrored", "tol"), [(True, 1e-6), (False, 1e-6), (False, 0.1)])
 @pytest.mark.parametrize("ks", [np.linspace(3, 9, 13), np.linspace(9, 3, 13)], ids=["up", "down"])
-def test_modes_keep_their_numbers_through_crossings_and_cutoffs(ks, mirrored):
+def test_modes_keep_their_numbers_through_crossings_and_cutoffs(ks, mirrored, tol):
     """A slab-loaded guide's LSE and LSM modes do not couple, so their curves truly cross."""
     cases = [slab_loaded(1, 0.6, 0.15, 4, k) for k in ks]
     problems = [waves(case.drawing, case.k, 4, mirrored) for case in cases]
-    sweep, identities, crossed = Sweep(problems[0], 1e-6), [], False
+    sweep, identities, crossed = Sweep(problems[0], tol), [], False
     for case, problem in zip(cases, problems, strict=True):
         exact, solution = by_identity(case), sweep.at(problem.f)
         identities = [*identities, *(key for key in exact if key not in identities)][:4]
@@ -36,7 +36,7 @@ def test_modes_keep_their_numbers_through_crossings_and_cutoffs(ks, mirrored):
         found = {n: q for n, q in solution.quantities.items() if n.startswith("effective")}
         assert list(found) == [f"effective_index[{n}]" for n in expected]
         assert all(x in q for x, q in zip(expected.values(), found.values(), strict=True))
-        assert solution.half_width <= 1e-6
+        assert solution.half_width <= tol
         ranks = {n: list(exact.values()).index(index) + 1 for n, index in expected.items()}
         out_of_order = any(n != rank for n, rank in ranks.items())
         assert any("crossed" in note for note in solution.notes) == out_of_order
@@ -59,9 +59,10 @@ def test_a_formula_is_scored_on_the_mode_that_it_means():
         assert all(c.verdict == "confirmed" and c.value in result[c.quantity] for c in exact)
 
 
-def test_an_open_guide_is_swept_from_nothing_to_strong_guidance():
+@pytest.mark.parametrize("tol", [0.1, 1e-6])
+def test_an_open_guide_is_swept_from_nothing_to_strong_guidance(tol):
     cases = [rod(2.1, 1, k) for k in (0.2, 0.7, 1.5, 2.5, 2.6)]
-    sweep = Sweep(waves(cases[0].drawing, 0.2, 3), 1e-6)
+    sweep = Sweep(waves(cases[0].drawing, 0.2, 3), tol)
     assert not sweep.at(waves(cases[0].drawing, 0.2).f).quantities
     for case in cases[1:]:
         found = sweep.at(waves(case.drawing, case.k).f).quantities

@@ -159,12 +159,12 @@ def test_a_tiny_loss_keeps_its_digits():
     assert holds(found, 4e-13 / math.sqrt(2 - (math.pi / 4) ** 2))
 
 
-@pytest.mark.parametrize("k", [1e-5, 1e-14])
-def test_low_frequency_meets_the_quasi_static_bounds(k):
+@pytest.mark.parametrize(("k", "tol"), [(1e-5, 1e-5), (1e-14, 1e-5), (1e-14, 0.1)])
+def test_low_frequency_meets_the_quasi_static_bounds(k, tol):
     """Dispersion goes as k², which is far below tol here."""
     problem = waves(MICROSTRIP, k)
-    static, mode = lines.solve(QuasiStatic(problem.layout), 1e-7).quantities, solve(problem, 1e-5)
-    assert mode.half_width <= 1e-5
+    static, mode = lines.solve(QuasiStatic(problem.layout), 1e-7).quantities, solve(problem, tol)
+    assert mode.half_width <= tol
     for name in "effective_index", "group_index":
         assert static["effective_permittivity"].sqrt().value in mode.quantities[f"{name}[1]"]
     for name in "power_current_impedance", "power_voltage_impedance":
