@@ -23,15 +23,17 @@ STEP = 2
 One would not do: an element at a node or a crest of the field gains only from every second order.
 """
 
-_ROUGH = 0.05  # a tol that order 4 may reach; tuned
+# Tuned. They affect the cost of a bracket, never its truth.
+_ROUGH = 0.05  # a tol that order 4 may reach
+_AT_TIPS = 10.0  # the error expected at a sharp corner without layers, times order^4λ
+_HOPE = 3.0  # a refinement divides a mode's error by this much more than a static field's
+
 _LAYERED = 0.02  # the loosest tol for corners, so that a mode which clings to one is not missed
 _MOST_LAYERS = 40
 _FEWEST_RINGS = 2
 _MOST_RINGS = 15  # with more, the elements of a thin layer are too long for floating point
 _HIGHEST_ORDER = 12
 _UNKNOWNS_PER_MODE = 20
-_HOPE = 3.0  # a refinement divides a mode's error by this much more than a static field's; tuned
-_AT_TIPS = 10.0  # the error at a sharp corner without layers, times order^4λ; tuned
 _MOST_ENTRIES = 60_000_000  # in the element matrices
 _RIMS = {"x": Wall("ground", "far along x"), "y": Wall("ground", "far along y")}
 
@@ -48,19 +50,14 @@ class Domain:
     @classmethod
     def first(cls, layout: Layout, tol: float, count: int) -> "Domain":
         """The domain that is expected to reach `tol`, with unknowns to spare for `count` modes."""
-        edges = []
-        for edge in layout.edges:
-            step = edge.curve(1.0) - edge.curve(0.0)
-            rim = _RIMS["y" if abs(step.real) > abs(step.imag) else "x"]
-            edges.append(replace(edge, wall=rim) if edge.wall == Wall("far") else edge)
-        boxed = replace(layout, edges=tuple(edges), exterior=None)
         order = round(2.5 - 0.83 * math.log10(tol))  # tuned
         order = min(max(order, 4 if tol >= _ROUGH else 5), _HIGHEST_ORDER)
-        window = _graded(generate(boxed), order, min(tol, _LAYERED))
+        is_open = Wall("far") in layout.walls
+        coarse = generate(_boxed(layout) if is_open else layout)
+        window = _graded(coarse, order, min(tol, _LAYERED))
         while len(window) * (order - STEP) ** 2 < _UNKNOWNS_PER_MODE * count:
             window = bisected(window, np.ones(len(window), bool))
-        rings = _FEWEST_RINGS if Wall("far") in layout.walls else 0
-        return cls(layout, window, rings, order)
+        return cls(layout, window, _FEWEST_RINGS if is_open else 0, order)
 
     @property
     def mesh(self) -> Mesh:
@@ -142,6 +139,16 @@ class Domain:
             for edge in self.window.layout.edges
         ]
         return replace(self.layout, edges=tuple(edges))
+
+
+def _boxed(layout: Layout) -> Layout:
+    """With metal for its far wall."""
+    edges = []
+    for edge in layout.edges:
+        step = edge.curve(1.0) - edge.curve(0.0)
+        rim = _RIMS["y" if abs(step.real) > abs(step.imag) else "x"]
+        edges.append(replace(edge, wall=rim) if edge.wall == Wall("far") else edge)
+    return replace(layout, edges=tuple(edges), exterior=None)
 
 
 def _graded(mesh: Mesh, order: int, tol: float) -> Mesh:

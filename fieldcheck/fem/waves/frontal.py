@@ -37,7 +37,7 @@ class Factors:
             matrix, own = _assembled(front, parts, zero), len(front.own)
             if own:
                 self.negatives += negatives(matrix[None, :own, :own]) if counted else 0
-                top = matrix[:, :own].T
+                top = matrix[:, :own].T  # [A, B] by symmetry, in LAPACK's order
                 top *= (scale := _scale(top))[:, None]
                 *factors, _ = getrf(top[:, :own], overwrite_a=True)
                 response = self._getrs(*factors, top[:, own:])[0] if len(front.rim) else top[:, :0]
@@ -77,7 +77,8 @@ def _assembled(front: Front, parts: list[Floats], zero: int) -> Floats:
     size, start = len(front.own) + len(front.rim), 0
     matrix = np.zeros((size, size), parts[0].dtype)
     for part in parts:
-        np.add.at(matrix.ravel(), front.places[start : (start := start + part.size)], part.ravel())
+        np.add.at(matrix.ravel(), front.places[start : start + part.size], part.ravel())
+        start += part.size
     for held in (front.own == zero).nonzero()[0]:
         matrix[held], matrix[:, held], matrix[held, held] = 0, 0, 1
     return matrix
