@@ -50,12 +50,12 @@ class Domain:
     @classmethod
     def first(cls, layout: Layout, tol: float, count: int) -> "Domain":
         """The domain that is expected to reach `tol`, with unknowns to spare for `count` modes."""
-        order = round(2.5 - 0.83 * math.log10(tol))  # tuned
-        order = min(max(order, 4 if tol >= _ROUGH else 5), _HIGHEST_ORDER)
         is_open = Wall("far") in layout.walls
         coarse = generate(_boxed(layout) if is_open else layout)
+        lowest = 4 if tol >= _ROUGH and _holds(coarse, 4, count) else 5
+        order = min(max(round(2.5 - 0.83 * math.log10(tol)), lowest), _HIGHEST_ORDER)  # tuned
         window = _graded(coarse, order, min(tol, _LAYERED))
-        while len(window) * (order - STEP) ** 2 < _UNKNOWNS_PER_MODE * count:
+        while not _holds(window, order, count):
             window = bisected(window, np.ones(len(window), bool))
         return cls(layout, window, _FEWEST_RINGS if is_open else 0, order)
 
@@ -149,6 +149,11 @@ def _boxed(layout: Layout) -> Layout:
         rim = _RIMS["y" if abs(step.real) > abs(step.imag) else "x"]
         edges.append(replace(edge, wall=rim) if edge.wall == Wall("far") else edge)
     return replace(layout, edges=tuple(edges), exterior=None)
+
+
+def _holds(mesh: Mesh, order: int, count: int) -> bool:
+    """Whether the lower order has unknowns to spare for so many modes."""
+    return len(mesh) * (order - STEP) ** 2 >= _UNKNOWNS_PER_MODE * count
 
 
 def _graded(mesh: Mesh, order: int, tol: float) -> Mesh:
