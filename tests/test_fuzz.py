@@ -89,6 +89,11 @@ def test_parameters(data, kind):
         assert kind.read(table).problems()
 
 
+def test_a_whole_number_beyond_floating_point():
+    with pytest.raises(fc.InputError, match="er: is too large"):
+        fc.Coax(inner=1, outer=2, er=10**400)
+
+
 @settings(fuzz, max_examples=300)
 @given(data=st.data())
 @pytest.mark.parametrize("name", ["differential-pair.toml", "one-to-nine.toml"])

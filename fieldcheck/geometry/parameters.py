@@ -49,7 +49,10 @@ class Measured:
             example = self.dimension.example
             raise InputError(f"must be a {self.dimension.name} such as {example}, got {value!r}")
         if bare is None and isinstance(value, Real):
-            return float(value)
+            try:
+                return float(value)
+            except OverflowError:
+                raise InputError("is too large for floating point") from None
         return self.dimension.parse(str(value), bare if self.dimension is units.LENGTH else None)
 
 
