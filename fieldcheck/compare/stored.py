@@ -55,7 +55,7 @@ class StoredResult(_Record):
 
     quantities: dict[str, StoredBracket]
     checks: list[StoredCheck]
-    unknowns: int = Field(ge=0)
+    unknowns: int = Field(ge=0, lt=2**63)
     seconds: float | None = None
 
 
