@@ -14,6 +14,7 @@ from fieldcheck.compare.ladder import ladder
 from fieldcheck.compare.solving import DEFAULT_TOL, solve, solve_problem
 from fieldcheck.errors import InputError, unknown
 from fieldcheck.fem import adapt, lines
+from fieldcheck.fem.blas import one_thread
 from fieldcheck.fem.space import Space
 from fieldcheck.geometry.statics import QuasiStatic
 from fieldcheck.geometry.structure import Structure
@@ -178,6 +179,7 @@ def _halved(mesh: Mesh, degree: int) -> Iterator[tuple[str, float | None, Mesh, 
         mesh = bisected(mesh, np.ones(len(mesh), bool))
 
 
+@one_thread()
 def _levels(
     problem: QuasiStatic,
     quantity: str,

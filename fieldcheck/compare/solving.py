@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from fieldcheck.analytic.formula import Formula, formulas_for
 from fieldcheck.compare.verdicts import score
 from fieldcheck.errors import InputError
+from fieldcheck.fem.blas import one_thread
 from fieldcheck.fem.solution import Solution
 from fieldcheck.fem.tracked import Tracked
 from fieldcheck.geometry.problems import Problem
@@ -79,6 +80,7 @@ class _Continuation:
         return solve_problem(problem, tol)
 
 
+@one_thread()
 def _solve(
     structure: Structure,
     tol: float,

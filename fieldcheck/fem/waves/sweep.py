@@ -7,7 +7,6 @@ import numpy as np
 from fieldcheck.bracket import Bracket
 from fieldcheck.constants import C0, ULP
 from fieldcheck.errors import InputError, MeshError
-from fieldcheck.fem.blas import one_thread
 from fieldcheck.fem.solution import Solution
 from fieldcheck.fem.waves.domain import Domain
 from fieldcheck.fem.waves.findings import Findings
@@ -39,7 +38,6 @@ class Sweep:
         self._last: Spectrum | None = None
         self._numbered: dict[int, Place] = {}
 
-    @one_thread()
     def at(self, f: float) -> Solution:
         """The modes at `f`. Each keeps the number that it had at the frequencies before."""
         k = math.tau * f / C0
