@@ -1,21 +1,26 @@
 """Hadley's first dielectric corner: to 1e-7 beside NGSolve, and to 1e-5 beside femwell.
 
 The targets are for equal true error, so each side has its cheapest settings that reach it; ours is
-the loosest `tol` from which on every tighter one does. A third row asks fieldcheck for a bracket as
-narrow as 1e-7, which NGSolve does not give. `--tune` searches the settings again.
+the loosest `tol` from which on every tighter one does. femwell runs with its own mesher, and also
+on a ready grid. The last row asks fieldcheck for a bracket as narrow as 1e-7, which NGSolve does
+not give. `--tune` searches the settings again.
 """
 
 import math
 import sys
+from collections import OrderedDict
 from collections.abc import Callable
 from functools import partial
 from itertools import takewhile
 
 import ngsolve as ng
 import numpy as np
+import shapely
 import skfem
 from femwell.maxwell.waveguide import compute_modes
+from femwell.mesh import mesh_from_OrderedDict
 from netgen.geom2d import SplineGeometry
+from skfem.io import from_meshio
 
 import fieldcheck as fc
 from benchmarks.harness import Race, cheapest, race, require
@@ -34,7 +39,8 @@ SECTION = {
 
 TOLS = 0.1, 0.03, 0.01, 3e-3, 1e-3, 5e-4, 2e-4, 1e-4, 1e-5, 1e-6, 1e-7
 NGSOLVE = {"size": 1, "layers": 2, "ratio": 0.25, "order": 5, "vectors": 6}
-FEMWELL = {"cells": 4, "grading": 1.5}
+FEMWELL = {"size": 0.5, "at_corner": 0.5}
+GRID = {"cells": 4, "grading": 1.5}
 
 ng.SetNumThreads(1)
 ng.ngsglobals.msg_level = 0
@@ -100,11 +106,27 @@ def _largest(operator: ng.BaseMatrix, mass: ng.BaseMatrix, steps: int) -> float:
     return float(np.linalg.eigvals(tridiagonal[:-1, :-1]).real.max())
 
 
-def femwell_error(cells: int, grading: float) -> float:
-    """femwell's true error at order 2, its highest, on a grid graded towards the corner."""
+def femwell_error(size: float, at_corner: float) -> float:
+    """femwell's true error on a mesh of its own making, which may be finer `at_corner`."""
+    shapes = OrderedDict(core=shapely.box(0, 0, 0.5, 0.5), cladding=shapely.box(0, 0, 1, 1))
+    finer = {}
+    if at_corner < size:
+        shapes = OrderedDict(
+            corner=shapely.LineString([(0.5 - at_corner, 0.5), (0.5, 0.5)]), **shapes
+        )
+        finer["corner"] = {"resolution": at_corner, "distance": 0.3}
+    return _femwell(from_meshio(mesh_from_OrderedDict(shapes, finer, default_resolution_max=size)))
+
+
+def grid_error(cells: int, grading: float) -> float:
+    """The same with no mesher, on a grid that is graded towards the corner."""
     steps = np.linspace(-1, 1, 2 * cells + 1)
     lines = (1 + np.sign(steps) * abs(steps) ** grading) / 2
-    mesh = skfem.MeshTri.init_tensor(lines, lines)
+    return _femwell(skfem.MeshTri.init_tensor(lines, lines))
+
+
+def _femwell(mesh: skfem.Mesh) -> float:
+    """At order 2, its highest."""
     mesh = mesh.with_boundaries({"metal": lambda x: (x[0] == 0) | (x[0] == 1)})
     er = np.where((mesh.p[:, mesh.t].mean(axis=1) < 0.5).all(axis=0), CORE, 1.0)
     basis = skfem.Basis(mesh, skfem.ElementTriP0())
@@ -117,10 +139,12 @@ def races() -> list[Race]:
     fine, rough, bracketed = (partial(our_error, t) for t in (loosest(1e-7), loosest(1e-5), 1e-7))
     ngsolve, femwell = partial(ngsolve_error, **NGSOLVE), partial(femwell_error, **FEMWELL)
     require(ngsolve(), 1e-7, "NGSolve")
-    require(femwell(), 1e-5, "femwell")
+    gridded = partial(grid_error, **GRID)
+    require(max(abs(femwell()), abs(gridded())), 1e-5, "femwell")
     return [
         race("Hadley's corner, true error 1e-7", fine, ngsolve, target=2),
         race("Hadley's corner, true error 1e-5", rough, femwell, target=0.2, peer_name="femwell"),
+        race("The same, the peer on a ready grid", rough, gridded, target=0.2, peer_name="femwell"),
         race("Hadley's corner, bracket of 1e-7", bracketed, ngsolve, target=2),
     ]
 
@@ -141,7 +165,8 @@ if __name__ == "__main__":
         choices |= {"order": range(4, 7), "vectors": range(4, 7)}
         print(cheapest(_steady(ngsolve_error, "layers", "order", "vectors"), 1e-7, choices))
         choices = {"cells": range(3, 7), "grading": [1, 1.5, 2, 2.5]}
-        print(cheapest(_steady(femwell_error, "cells"), 1e-5, choices))
+        print(cheapest(_steady(grid_error, "cells"), 1e-5, choices))
+        print(cheapest(femwell_error, 1e-5, {"size": [0.15, 0.25, 0.5], "at_corner": [0.1, 0.5]}))
         print({limit: loosest(limit) for limit in (1e-7, 1e-5)})
     else:
         print(*races(), sep="\n")
