@@ -31,6 +31,7 @@ def draw(picture: Picture) -> Figure:
         10 / columns * 0.85 * min(max(aspect, 1 / _MOST_STRETCH), 1.6) + 0.85
     )
     with style.figure(10, height) as figure:
+        figure.set_layout_engine("compressed")  # the usual one can clip titles over axes to scale
         grid = figure.subplots(4 // columns, columns, sharex=True, sharey=True, squeeze=False)
         for axes, paint in zip(grid.flat, panels.painters(), strict=True):
             paint(axes)
