@@ -8,9 +8,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
-
-import scipy.linalg  # noqa: F401  (a library is found only once it is loaded)
-from threadpoolctl import ThreadpoolController
+from typing import Any
 
 _lock = threading.Lock()
 _holders: list[int] = []
@@ -34,5 +32,8 @@ def one_thread() -> Iterator[None]:
 
 
 @cache
-def _libraries() -> ThreadpoolController:
+def _libraries() -> Any:
+    import scipy.linalg  # noqa: F401  (a library is found only once it is loaded)
+    from threadpoolctl import ThreadpoolController
+
     return ThreadpoolController().select(user_api="blas")
