@@ -17,12 +17,12 @@ from fieldcheck.fem.space import Space
 from fieldcheck.geometry.layout import Layout
 from fieldcheck.mesh.generate import generate
 from fieldcheck.mesh.refine import (
-    LAYER_RATIO,
     RING_RATIO,
     bisected,
     extended,
     fanned,
     layered,
+    layers_needed,
     tipped,
 )
 from fieldcheck.mesh.tagged import NONE, Mesh
@@ -123,7 +123,7 @@ def next_try(mesh: Mesh, order: int, excess: Floats) -> tuple[Mesh, int]:
     singular |= vertex & (at_node > excess.sum() * np.maximum(4 * fair_share, 0.25))
     singular &= ~mesh.touching(mesh.sides("far"))
     exponents = np.where(singular, np.fmin(mesh.exponents, 1), np.inf)
-    layers = _layers(at_node * singular * 4 * singular.sum(), exponents)
+    layers = layers_needed(at_node * singular * 4 * singular.sum(), exponents)
     rings = math.ceil(math.log(max(8 * excess[outermost].sum(), 1), RING_RATIO**2))
 
     # The error of the innermost layer spills into those round it, and will go when its own does.
@@ -162,11 +162,5 @@ def _first_layers(mesh: Mesh, order: int, tol: float) -> Indices:
     layers = np.zeros(len(mesh.exponents), int)
     singular = mesh.tips + np.flatnonzero(mesh.exponents[mesh.tips :] < math.inf)
     exponents = mesh.exponents[singular]
-    layers[singular] = _layers(0.5 / order ** (4 * exponents) / tol, exponents)
+    layers[singular] = layers_needed(0.5 / order ** (4 * exponents) / tol, exponents)
     return layers
-
-
-def _layers(excess: Floats, exponents: Floats) -> Floats:
-    """The layers that divide an error by `excess`, since it falls as their size to the 2λ."""
-    needed = np.log(np.maximum(excess, 1)) / (-2 * math.log(LAYER_RATIO) * exponents)
-    return np.asarray(np.ceil(needed).clip(0, 40).astype(int))

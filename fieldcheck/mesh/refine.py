@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fieldcheck.arrays import Indices, Mask, Points, ranks
+from fieldcheck.arrays import Floats, Indices, Mask, Points, ranks
 from fieldcheck.mesh.tagged import NEXT, NONE, Mesh
 
 LAYER_RATIO = 0.3
@@ -16,6 +16,7 @@ RING_RATIO = 3.0
 """The size of each ring in open space, relative to the one inside it. Tuned."""
 
 _WIDEST_VIEW = math.radians(78)  # tuned
+_MOST_LAYERS = 40
 _THINNEST = 2e-14  # height of a layer over the largest coordinate: about 100 units of rounding
 
 
@@ -35,6 +36,12 @@ def tipped(mesh: Mesh, tips: Mask) -> Mesh:
     order = np.argsort(np.append(~tips, np.ones(len(mesh.exponents) - len(tips))), kind="stable")
     nodes, count = np.argsort(order)[mesh.nodes], int(np.count_nonzero(tips))
     return replace(mesh, nodes=nodes, exponents=mesh.exponents[order], tips=count)
+
+
+def layers_needed(excess: Floats, exponents: Floats) -> Indices:
+    """The layers that divide an error by `excess`, since it falls as their size to the 2λ."""
+    needed = np.log(np.maximum(excess, 1)) / (-2 * math.log(LAYER_RATIO) * exponents)
+    return np.asarray(np.ceil(needed).clip(0, _MOST_LAYERS).astype(int))
 
 
 def layered(mesh: Mesh, layers: Indices) -> Mesh:

@@ -14,7 +14,14 @@ from fieldcheck.arrays import Floats, Indices
 from fieldcheck.fem import adapt
 from fieldcheck.geometry.layout import Layout, Wall
 from fieldcheck.mesh.generate import generate
-from fieldcheck.mesh.refine import LAYER_RATIO, RING_RATIO, bisected, extended, fanned, layered
+from fieldcheck.mesh.refine import (
+    RING_RATIO,
+    bisected,
+    extended,
+    fanned,
+    layered,
+    layers_needed,
+)
 from fieldcheck.mesh.tagged import Mesh
 
 STEP = 2
@@ -29,7 +36,6 @@ _AT_TIPS = 10.0  # the error expected at a sharp corner without layers, times or
 _HOPE = 3.0  # a refinement divides a mode's error by this much more than a static field's
 
 _LAYERED = 0.02  # the loosest tol for corners, so that a mode which clings to one is not missed
-_MOST_LAYERS = 40
 _FEWEST_RINGS = 2
 _MOST_RINGS = 15  # with more, the elements of a thin layer are too long for floating point
 _HIGHEST_ORDER = 12
@@ -165,5 +171,4 @@ def _graded(mesh: Mesh, order: int, tol: float) -> Mesh:
     exponents = np.fmin(mesh.exponents, 4)
     strength = np.sin(math.pi * np.maximum(exponents, 0.5)) ** 2
     excess = _AT_TIPS * strength / (tol * order ** (4 * exponents))
-    layers = np.log(np.maximum(excess, 1)) / (-2 * math.log(LAYER_RATIO) * exponents)
-    return layered(mesh, np.ceil(np.minimum(layers, _MOST_LAYERS)).astype(int))
+    return layered(mesh, layers_needed(excess, exponents))
