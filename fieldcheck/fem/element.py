@@ -13,7 +13,7 @@ import skfem
 from scipy.special import eval_jacobi, roots_jacobi, roots_legendre
 from skfem.refdom import RefTri
 
-from fieldcheck.arrays import Floats
+from fieldcheck.arrays import Floats, Points, cross
 
 SIDES = ((0, 1), (1, 2), (0, 2))
 """The corners of each side, in scikit-fem's order."""
@@ -140,15 +140,10 @@ def quadrature(count: int) -> tuple[Floats, Floats]:
     return np.array([x.ravel(), y.ravel()]), np.outer(t_weights, s_weights).ravel() / 8
 
 
-@cache
-def gradient_table(order: int, count: int) -> Floats:
-    """The reference gradients at `quadrature(count)`, by function, direction and point."""
-    return tabulate(order, quadrature(count)[0])[1]
-
-
-def stiffness_parts(order: int) -> Floats:
-    """`Shapes.stiffness` of the ordinary triangle."""
-    return triangle_shapes(order).stiffness
+def metric(corners: Points) -> Floats:
+    """For some straight triangles, a column of the three factors of `Shapes.stiffness`."""
+    a, b = (corners[:, 1:] - corners[:, :1]).T
+    return np.asarray(np.array([abs(b) ** 2, -(a * b.conj()).real, abs(a) ** 2]) / abs(cross(a, b)))
 
 
 @cache

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from fieldcheck.arrays import Floats, Indices, Points, cross
-from fieldcheck.fem.element import gradient_table, quadrature, tabulate
+from fieldcheck.fem.element import quadrature, tabulate
 from fieldcheck.fem.space import Space
 
 _BLOCK = 100_000  # samples of shape functions held at once
@@ -29,8 +29,7 @@ class Rule:
         self.jacobian = cross(self.by_xi, self.by_eta)
         self.root = np.sqrt(self.weights * abs(self.jacobian))
         """The square root of the area that each point stands for."""
-        self.shapes = _value_table(space.order, count)
-        self.slopes = gradient_table(space.order, count)
+        self.shapes, self.slopes = _tables(space.order, count)
         scale = 1j * self.root / self.jacobian
         self._duals = np.stack([-self.by_eta * scale, self.by_xi * scale], axis=1)[:, None]
 
@@ -90,5 +89,5 @@ def squares(samples: Points) -> Floats:
 
 
 @cache
-def _value_table(order: int, count: int) -> Floats:
-    return tabulate(order, quadrature(count)[0])[0]
+def _tables(order: int, count: int) -> tuple[Floats, Floats]:
+    return tabulate(order, quadrature(count)[0])

@@ -15,7 +15,7 @@ from fieldcheck.arrays import Floats, cross
 from fieldcheck.bracket import Bracket
 from fieldcheck.constants import C0, EPSILON0, MU0
 from fieldcheck.fem.adapt import first_try
-from fieldcheck.fem.element import quadrature, stiffness_parts, tabulate
+from fieldcheck.fem.element import metric, triangle_shapes
 from fieldcheck.fem.sampling import sample, unfold
 from fieldcheck.fem.solution import Solution
 from fieldcheck.fem.space import Space
@@ -99,11 +99,11 @@ def _energy(space: Space, a: Floats, b: Floats) -> tuple[complex, Floats]:
     """The stationary value of ∫ a(∇u)² + bu² on straight elements, and each one's coefficients."""
     xi, eta = (space.corners[:, 1:] - space.corners[:, :1]).T
     area = abs(cross(xi, eta))
-    metric = np.array([abs(eta) ** 2, -(xi * eta.conj()).real, abs(xi) ** 2]) / area
-    points, weights = quadrature(space.order + 1)
-    shapes = tabulate(space.order, points)[0]
-    parts = np.concatenate([stiffness_parts(space.order), [shapes * weights @ shapes.T]])
-    factors = np.vstack([a * metric, b * area]).T
+    shapes = triangle_shapes(space.order)
+    rule = shapes.rule(space.order + 1)
+    weighted = rule.values * rule.roots
+    parts = np.concatenate([shapes.stiffness, [weighted @ weighted.T]])
+    factors = np.vstack([a * metric(space.corners), b * area]).T
     u = _stationary(space, np.tensordot(factors, parts, 1))
     # A constant has no gradient, but left in it would drown a weak field in rounding.
     varying = u.copy()

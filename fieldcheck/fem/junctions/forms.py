@@ -4,8 +4,8 @@ from functools import cache
 
 import numpy as np
 
-from fieldcheck.arrays import Floats, cross
-from fieldcheck.fem.element import Rule, Shapes
+from fieldcheck.arrays import Floats
+from fieldcheck.fem.element import Shapes, metric
 from fieldcheck.fem.junctions.revolved import gradient_axes, radii_at, stream_factor
 from fieldcheck.fem.space import Part, Space
 
@@ -15,15 +15,14 @@ _BLOCK = 30_000  # samples of shape functions held at once; tuned to stay in the
 def field_matrices(space: Space, part: Part) -> Floats:
     """Of ∫ |∇u|² r. The weight is linear, so each is a sum of nine fixed matrices."""
     corners = space.corners[part.rows]
-    a, b = (corners[:, 1:] - corners[:, :1]).T
-    metric = np.array([abs(b) ** 2, -(a * b.conj()).real, abs(a) ** 2]) / abs(cross(a, b))
-    factors = (corners.imag[:, :, None] * metric.T[:, None]).reshape(len(corners), -1)
+    factors = (corners.imag[:, :, None] * metric(corners).T[:, None]).reshape(len(corners), -1)
     flat: Floats = factors @ _linear_parts(part.shapes)
     return flat.reshape(len(corners), part.shapes.size, -1)
 
 
-def flux_matrices(space: Space, part: Part, core: float, rule: Rule) -> Floats:
+def flux_matrices(space: Space, part: Part, core: float) -> Floats:
     """Of ∫ |∇ψ|²/r."""
+    rule = part.shapes.rough_rule
     radii, (axes, areas) = radii_at(space, part, rule), gradient_axes(space, part)
     factor, growth = (each * np.sqrt(areas / radii) for each in stream_factor(radii, core))
     size, step = part.shapes.size, max(_BLOCK // rule.slopes.size, 1)
@@ -38,8 +37,9 @@ def flux_matrices(space: Space, part: Part, core: float, rule: Rule) -> Floats:
     return matrices
 
 
-def magnetic_matrices(space: Space, part: Part, core: float, rule: Rule) -> Floats:
+def magnetic_matrices(space: Space, part: Part, core: float) -> Floats:
     """Of ∫ ψ²/r."""
+    rule = part.shapes.rough_rule
     radii, (_, areas) = radii_at(space, part, rule), gradient_axes(space, part)
     weights = (stream_factor(radii, core)[0] * rule.roots) ** 2 * areas / radii
     return np.array([rule.values * each @ rule.values.T for each in weights])

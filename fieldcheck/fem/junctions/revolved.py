@@ -1,7 +1,7 @@
 """Potentials and stream functions on a half-section that is revolved about the axis y = 0.
 
 A potential u has the energy ∫ |∇u|² r. A stream function ψ has the flux i∇ψ/r, and so the energy
-∫ |∇ψ|²/r, for which it must vanish as r² on the axis. So ψ = m·v, where v is the polynomial and
+∫ |∇ψ|²/r, for which it must vanish as r² on the axis. So ψ = m·v, where v is in the space and
 m is (r/a)² in the core, of radius a, and 1 elsewhere. All integrals are per radian.
 """
 

@@ -84,7 +84,7 @@ def excesses(space: Space, junction: Junction) -> list[Excess]:
     potentials = Condensed(space, lambda part: _unshared(forms.field_matrices(space, part)))
     streams = Condensed(
         space,
-        lambda part: _unshared(forms.flux_matrices(space, part, core, part.shapes.rough_rule)),
+        lambda part: _unshared(forms.flux_matrices(space, part, core)),
         potentials.elimination,
     )
     samples, found = sampled(space, core), []

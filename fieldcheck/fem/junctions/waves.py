@@ -84,7 +84,7 @@ def waves(space: Space, junction: Junction) -> list[Wave]:
     k, core, dofs = junction.wavenumber, core_radius(junction), space.numbers()
     samples, inside = sampled(space, core), scipy.sparse.csc_array((space.size, space.size))
     for part in space.parts:
-        given = space, part, core, part.shapes.rough_rule
+        given = space, part, core
         blocks = forms.flux_matrices(*given) - k**2 * forms.magnetic_matrices(*given)
         inside += _assemble(blocks, dofs[part.rows, : part.shapes.size], space.size)
     left, right = (_tem_load(space, side, guide) for side, guide in enumerate(junction.guides))
