@@ -8,6 +8,7 @@ import numpy as np
 
 from fieldcheck.arrays import Floats, Indices, Points, cross, xy
 from fieldcheck.fem.condensed import Condensed, Minimiser
+from fieldcheck.fem.elimination import Elimination
 from fieldcheck.fem.space import Part, Space
 
 EXTRA_POINTS = 2
@@ -19,12 +20,14 @@ _ALIKE = 2.0**-24  # a matrix this far off changes the energy only in second ord
 class Laplacian:
     """The condensed Laplace matrices of a space, each element stretched by its own factor."""
 
-    def __init__(self, space: Space, stretch: Floats) -> None:
+    def __init__(
+        self, space: Space, stretch: Floats, elimination: Elimination | None = None
+    ) -> None:
         self.space = space
         self._stretch = stretch
         a, b = _stretched(space.corners[:, 1:] - space.corners[:, :1], stretch[:, None]).T
         self._apex = b / a  # of each triangle, once its first side runs from 0 to 1
-        self.condensed = Condensed(space, self._matrices)
+        self.condensed = Condensed(space, self._matrices, elimination)
 
     def gradients(self, field: Minimiser, part: Part, count: int) -> Points:
         """Gradients by element, column and point, whose squares sum to the integral of |∇u|².

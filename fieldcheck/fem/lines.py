@@ -56,7 +56,8 @@ def attempt(space: Space, derive: Callable[[LineMatrices], dict[str, Bracket]]) 
         empty, gaps, rounding = filled.bounds.scaled(1 / most), filled.gaps, filled.rounding
     else:
         ones = np.ones(len(mesh))
-        isotropic = laplacian if (er_x == er_y).all() else Laplacian(space, ones)
+        plan = laplacian.condensed.elimination
+        isotropic = laplacian if (er_x == er_y).all() else Laplacian(space, ones, plan)
         vacuum = bounds.capacitance(isotropic, ones, cases)
         empty, gaps = vacuum.bounds, filled.gaps + vacuum.gaps
         rounding = filled.rounding + vacuum.rounding
